@@ -7,6 +7,7 @@ Run it once, with that release installed: python tests/released/record_release.p
 import inspect
 import json
 import pickle
+import re
 import shutil
 import sys
 from importlib import import_module
@@ -43,6 +44,9 @@ VARIANTS = [
     "'N2O', background=own_background",
     "'Ethane', background='coolprop'",
     "'R125', conductivity_model='1988'",
+    "'CO2', background='estimate'",
+    "'Helium', background='estimate', model='1981'",
+    "'Krypton', background='coolprop'",
 ]
 OTHER_RESULTS = [
     "Fluid('CO2').viscosity([280, 305, 350], p=[6e6, 7.6e6, 20e6])",
@@ -70,13 +74,23 @@ OTHER_RESULTS = [
     "Fluid('CO2').pseudocritical_temperature([7.4e6, 8e6, 12e6])",
     "(s := Fluid('R134a').state([300, 380], p=[1e6, 5e6])).h + s.s",
     "critvisc.datasets.score(nitrogen.table2(), 'N2')",
+    "Fluid('CO2').speed_of_sound(rho=[100, 467.6, 900], u=[4.2e5, 3.3e5, 2.1e5])",
+    "(s := Fluid('Water').state(p=[1e5, 23e6], h=[3e5, 2e6])).cp + s.cv + s.u",
+    "abs(Fluid('Xenon', scaled=True).complex_viscosity([289.734, 290], 1103, frequency=[[12], [4e4]]))",
+    "Fluid('CO2').decay_rate([304.2, 310], 467.6, q=[[1e5], [2e7]])",
+    "Fluid('N2', scaled=True).layer_viscosity([126.193, 127], 313.3, height=5e-3)",
+    "Fluid('N2O').dilute_conductivity([250, 500])",
+    "core.viscosity_ratio(2.0, [0.054, 0.068])",
 ]
 TABLES = {
     "co2_over_T": "Fluid('CO2').tabulate(p=(9e6, 10e6), T=(300, 330))",
     "water_over_h": "Fluid('Water').tabulate(p=(25e6, 26e6), h=(1.8e6, 2.4e6), rtol=1e-2)",
     "krypton_over_T": "Fluid('Krypton').tabulate(p=(8e6, 9e6), T=(220, 250), rtol=1e-2)",
 }
-SAVED_PICTURES = ["xenon_exponent.json", "xenon_exponent.png", "steam_scores.json"]
+ISOBAR = "Fluid('CO2').tabulate(p=9e6, T=(300, 330))"
+PICKLED_FLUIDS = ["Fluid('CO2')", "Fluid('Xenon', scaled=True, x_eta=0.069)", "Fluid('N2O', model='1981')"]
+SAVED_PICTURES = ["xenon_exponent-xenon_in_orbit.json", "xenon_exponent-xenon_in_orbit.png"]
+SAVED_PICTURES += ["steam_scores.json"]
 
 
 def own_background(T, rho):
@@ -158,9 +172,12 @@ def fits():
     yield "conductivity", fit(table, "R125", label="made up"), nearby(table)
     table = run(Fluid("propane"), conductivity="conductivity")
     yield "conductivity_cutoff_held", fit(table, "propane", free=["R_D"], label="made up"), nearby(table)
-    for name in ("n-Pentane", "Krypton", "R22"):
+    for name in ("R32", "R152A", "N2O"):
+        table = run(Fluid(name), conductivity="conductivity")
+        yield f"{name.lower()}_conductivity", fit(table, name, label="made up"), nearby(table)
+    for name in ("n-Pentane", "Krypton", "R22", "R32", "R152A", "R161", "R1336mzz(E)", "Toluene"):
         table = run(Fluid(name, qd_inv=0.3e-9), eta="viscosity")
-        yield name.lower().replace("-", "_"), fit(table, name, label="made up"), nearby(table)
+        yield re.sub(r"\W", "_", name.lower()).strip("_"), fit(table, name, label="made up"), nearby(table)
     table = run(Fluid("n-Pentane"), conductivity="conductivity")
     yield "n_pentane_conductivity", fit(table, "n-Pentane", label="made up"), nearby(table)
     nitrous_oxide = Fluid("N2O", background=own_background)
@@ -175,6 +192,12 @@ def fits():
     yield "mixture_1981", fit(table, model="1981", Tc=307.0, label="made up"), table[["T"]].iloc[::3] + 0.1
     table = pd.DataFrame({"T": T, "eta": core.arrhenius(T, 2e-5, 900) * t**-0.042 * scatter})
     yield "mixture", fit(table, model="power_law", Tc=307.0, label="made up"), table[["T"]].iloc[::3] + 0.1
+    yield "mixture_free_Tc", fit(table, model="power_law", label="made up"), table[["T"]].iloc[::3] + 0.1
+    x = np.tile([0.4, 0.5, 0.6, 0.45], 4)
+    tau = t + (abs(x - 0.5) / 0.9) ** 3
+    table = pd.DataFrame({"T": T, "x": x, "eta": core.arrhenius(T, 2e-5, 900) * tau**-0.042 * scatter})
+    result = fit(table, model="power_law", Tc=307.0, xc=0.5, degree=1, label="made up")
+    yield "mixture_compositions", result, table[["T", "x"]].iloc[::3] + [0.1, 0.01]
 
 
 def write(path, content):
@@ -207,8 +230,21 @@ def write_tables(folder):
     write(folder / "tables.json", answers)
 
 
+def write_solver_files(folder):
+    eval(ISOBAR, NAMES).to_openfoam(folder / "openfoam.txt")
+    eval(TABLES["co2_over_T"], NAMES).to_modelica(folder / "modelica.txt", rows=100)
+
+
+def write_fluids(folder):
+    fluids = {call: eval(call, NAMES) for call in PICKLED_FLUIDS}
+    states = {call: fluid.state(1.01 * fluid.Tc, fluid.rhoc) for call, fluid in fluids.items()}
+    (folder / "fluids.pickle").write_bytes(pickle.dumps((fluids, states)))
+
+
 def main(folder):
     write_tables(folder)
+    write_solver_files(folder)
+    write_fluids(folder)
     write(folder / "cache.json", {name: [entry.file.name, entry.file.pins] for name, entry in SETS.items()})
     for name in SAVED_PICTURES:
         shutil.copyfile(NOTEBOOKS / "saved" / name, folder / name)

@@ -1,14 +1,16 @@
 """What was released keeps working: its names, signatures, results, file names and stored files."""
 
+import io
 import json
 import pickle
 import pkgutil
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from record_release import LOADED_WITH, NAMES, RETURNED, figure_names, parameters, value
+from record_release import ISOBAR, LOADED_WITH, NAMES, RETURNED, TABLES, figure_names, parameters, value
 
 from critvisc import read_measurements
 from critvisc._datasets.catalogue import SETS
@@ -150,6 +152,35 @@ def test_a_tables_csv_file_is_read_whole(release):
             "eta": "eta [Pa s]",
         }.items():
             np.testing.assert_allclose(read[column], written[heading], rtol=1e-14)
+
+
+def without_comments(text):
+    """A solver's file as its words, and its numbers."""
+    text = re.sub(r"(?m)^(//|# ).*$|^#$", "", text)
+    number = r"(?<![A-Za-z])-?\d[\d.]*(?:e[-+]\d+)?"
+    return re.sub(number, "", text).split(), [*map(float, re.findall(number, text))]
+
+
+@each_release("openfoam.txt")
+def test_a_solvers_file_is_written_as_it_was(release):
+    written = {"openfoam": io.StringIO(), "modelica": io.StringIO()}
+    eval(ISOBAR, NAMES).to_openfoam(written["openfoam"])
+    eval(TABLES["co2_over_T"], NAMES).to_modelica(written["modelica"], rows=100)
+    for solver, file in written.items():
+        words, numbers = without_comments(file.getvalue())
+        old_words, old_numbers = without_comments((release / f"{solver}.txt").read_text("utf-8"))
+        assert words == old_words
+        np.testing.assert_allclose(numbers, old_numbers, rtol=1e-8)
+
+
+@each_release("fluids.pickle")
+def test_a_pickled_fluid_and_its_state_open(release):
+    fluids, states = pickle.loads((release / "fluids.pickle").read_bytes())
+    for call, fluid in fluids.items():
+        assert fluid.constants == pytest.approx(eval(call, NAMES).constants, rel=1e-12, abs=0)
+        then, now = states[call], fluid.state(states[call].T, states[call].rho)
+        for name, value_then in vars(then).items():
+            assert getattr(now, name) == pytest.approx(value_then, rel=1e-8, abs=0), (call, name)
 
 
 @each_release("cache.json")
