@@ -6,13 +6,13 @@ CoolProp's equation of state and dilute-gas terms stand in for the paper's, whic
 import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import critvisc_core as core
 from critvisc._fluid import Fluid, State
+from critvisc._input.values import Array
 from critvisc._paths import DATA
 
 __all__ = ["Model1988", "state"]
@@ -59,7 +59,7 @@ class Model1988:
     R: float = _PAPER["R"]
     z: float = _PAPER["z"]
 
-    def _crossover(self, s: State, simplified: bool) -> tuple[Any, Any]:
+    def _crossover(self, s: State, simplified: bool) -> tuple[Array, Array]:
         """(viscosity, conductivity)."""
         xi = np.where(s.xi == 0, np.nan, s.xi)  # no enhancement there; mended below
         d, rho_reduced = xi / self.qd_inv, s.rho / _fluid().rhoc
@@ -76,14 +76,14 @@ class Model1988:
         critical = s.rho * s.cp * core.critical_diffusivity(s.T, eta, xi, omegas[0], omegas[1], self.R)
         return eta, s.background_conductivity + np.where(s.xi == 0, 0, critical)
 
-    def viscosity(self, s: State) -> Any:
+    def viscosity(self, s: State) -> Array | float:
         """eta [Pa s] by (9)."""
         return self._crossover(s, simplified=False)[0]
 
-    def conductivity(self, s: State) -> Any:
+    def conductivity(self, s: State) -> Array | float:
         """lambda [W/(m K)] by (8); over rho cp it is the thermal diffusivity."""
         return self._crossover(s, simplified=False)[1]
 
-    def simplified_conductivity(self, s: State) -> Any:
+    def simplified_conductivity(self, s: State) -> Array | float:
         """lambda [W/(m K)] by (8) with today's simplified Omega and Omega0, all else unchanged."""
         return self._crossover(s, simplified=True)[1]

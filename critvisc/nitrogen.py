@@ -16,6 +16,7 @@ import critvisc_core as core
 from critvisc import gravity
 from critvisc._fluid import _coolprop
 from critvisc._fluid.fluctuations import enhancement_1981
+from critvisc._input.values import Array
 from critvisc._paths import DATA
 from critvisc._style import COLORS, points
 from critvisc.linear_model import LinearModel
@@ -115,7 +116,7 @@ def style(T: float, *, reconstructed: bool | None = None) -> dict[str, Any]:
     return look | {"label": f"{'reconstructed' if reconstructed else 'measured'}, {T:.2f} K"}
 
 
-def pressure(T: ArrayLike, rho: ArrayLike) -> Any:
+def pressure(T: ArrayLike, rho: ArrayLike) -> Array | float:
     """p [Pa] by the reference equation of state, scaled so that its critical point is the 1974 sample's.
 
     T [K], rho [kg/m3]. Inside the dome rho is the mean density, and p the saturation pressure.
@@ -156,48 +157,48 @@ class Model1981:
         beta = PAPER_1974["beta"]
         return LinearModel(beta, self.gamma, B=PAPER_1974["x0"] ** -beta, Gamma=PAPER_1981["Gamma"])
 
-    def _reduced(self, T: ArrayLike, rho: ArrayLike) -> tuple[Any, Any]:
+    def _reduced(self, T: ArrayLike, rho: ArrayLike) -> tuple[Array, Array]:
         return np.asarray(T) / self.Tc - 1, np.asarray(rho) / self.rhoc - 1
 
     def _head(self, height: float) -> float:
         return self.rhoc * g * height / PAPER_1981["pc"]
 
-    def dilute_viscosity(self, T: ArrayLike) -> Any:
+    def dilute_viscosity(self, T: ArrayLike) -> Array | float:
         """eta0(T) [Pa s], from CoolProp's correlation: the papers take it from tables they do not print."""
         flat = np.ravel(T).astype(float)
         return _coolprop.substance("Nitrogen").dilute(flat, "viscosity").reshape(np.shape(T))[()]
 
-    def background_viscosity(self, T: ArrayLike, rho: ArrayLike) -> Any:
+    def background_viscosity(self, T: ArrayLike, rho: ArrayLike) -> Array | float:
         """eta_bar [Pa s] by (4.2), which was fitted at 135 K from 200 to 450 kg/m3."""
         return core.polynomial_background(self.dilute_viscosity(T), rho, PAPER_1981["background"])
 
-    def correlation_length(self, T: ArrayLike, rho: ArrayLike) -> Any:
+    def correlation_length(self, T: ArrayLike, rho: ArrayLike) -> Array | float:
         """xi [m] by (4.1)."""
         chi = self.equation_of_state.susceptibility(*self._reduced(T, rho))
         amplitudes = {name: PAPER_1981[name] for name in ("xi0", "Gamma")}
         return core.correlation_length(chi, nu=self.nu, gamma=self.gamma, **amplitudes)
 
-    def enhancement(self, xi: ArrayLike) -> Any:
+    def enhancement(self, xi: ArrayLike) -> Array | float:
         """eta / eta_bar by (3.2) at the correlation length xi [m]."""
         return enhancement_1981(np.asarray(xi), vars(self))
 
-    def viscosity(self, T: ArrayLike, rho: ArrayLike) -> Any:
+    def viscosity(self, T: ArrayLike, rho: ArrayLike) -> Array | float:
         """eta [Pa s] of a uniform fluid."""
         return self.background_viscosity(T, rho) * self.enhancement(self.correlation_length(T, rho))
 
-    def layer_viscosity(self, T: ArrayLike, rho: ArrayLike, height: float) -> Any:
+    def layer_viscosity(self, T: ArrayLike, rho: ArrayLike, height: float) -> Array | float:
         """eta [Pa s] averaged over a layer of this height [m] and mean density in the Earth's gravity."""
         if height == 0:
             return self.viscosity(T, rho)
 
-        def local(drho: Any) -> Any:
-            return self.viscosity(np.asarray(T)[..., None], self.rhoc * (1 + drho))
+        def local(drho: Array) -> Array:
+            return np.asarray(self.viscosity(np.asarray(T)[..., None], self.rhoc * (1 + drho)))
 
         return gravity.layer_average(
             local, self.equation_of_state, *self._reduced(T, rho), self._head(height)
         )
 
-    def density_profile(self, T: ArrayLike, rho: ArrayLike, height: float, z: ArrayLike) -> Any:
+    def density_profile(self, T: ArrayLike, rho: ArrayLike, height: float, z: ArrayLike) -> Array | float:
         """The density [kg/m3] at z [m] above the middle of such a layer."""
         state = self.equation_of_state, *self._reduced(T, rho)
         return self.rhoc * (1 + gravity.density_profile(*state, self._head(height), np.asarray(z) / height))

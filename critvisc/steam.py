@@ -1,9 +1,10 @@
 """Steam in the 1981 paper: its model on IAPWS-95, and Rivkin's measurements, fetched on request."""
 
 import tomllib
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,17 @@ import critvisc_core as core
 from critvisc import datasets
 from critvisc._datasets import catalogue, rows
 from critvisc._fluid import Fluid, names
+from critvisc._input.values import Array
 from critvisc._paths import DATA
 from critvisc.nitrogen import Model1981
 
 __all__ = ["IAPWS_CHECK", "PAPER_1981", "enhancement", "fetch", "measurements", "state", "viscosity"]
 
+_Columns: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike]
 _CONSTANTS = tomllib.loads((DATA / "steam.toml").read_text(encoding="utf-8"))
 _EXPONENTS = {name: getattr(Model1981, name) for name in ("x_eta", "nu", "gamma")}  # universal
 PAPER_1981: dict[str, float] = _CONSTANTS["bhattacharjee1981"] | _EXPONENTS
-IAPWS_CHECK: dict[str, Any] = _CONSTANTS["iapws2008"]
+IAPWS_CHECK: dict[str, ArrayLike] = _CONSTANTS["iapws2008"]
 
 
 def fetch(source: Path | None = None) -> Path:
@@ -39,14 +42,16 @@ def _water() -> Fluid:
     return Fluid("Water")
 
 
-def state(data: Any, *, gamma: float = PAPER_1981["gamma"]) -> pd.DataFrame:
+def state(data: _Columns, *, gamma: float = PAPER_1981["gamma"]) -> pd.DataFrame:
     """For a table of T with rho or p: T, rho, the reduced susceptibility chi, xi by (4.1), and background.
 
     IAPWS-95 and the background of IAPWS 2008 stand in for the paper's, which it does not print.
     """
-    water, where = _water(), "rho" if "rho" in data else "p"
-    given: dict[str, Any] = {where: np.atleast_1d(data[where])}
-    s = water.state(data["T"], **given)
+    water = _water()
+    if "rho" in data:
+        s = water.state(data["T"], np.atleast_1d(data["rho"]))
+    else:
+        s = water.state(data["T"], p=np.atleast_1d(data["p"]))
     known, chi = np.isfinite(s.rho), np.full(s.rho.shape, np.nan)
     (kappa,) = names.load("Water").evaluate(s.T[known], s.rho[known], "isothermal_compressibility")
     chi[known] = np.where(np.isinf(s.xi[known]), np.inf, water.pc * (s.rho[known] / water.rhoc) ** 2 * kappa)
@@ -61,7 +66,7 @@ def enhancement(
     qc_inv: float = PAPER_1981["qc_inv"],
     qd_inv: float = PAPER_1981["qd_inv"],
     x_eta: float = PAPER_1981["x_eta"],
-) -> Any:
+) -> Array | float:
     """eta / eta_bar by (3.2), with steam's constants; lengths in m, and qd_inv = 0 is no cutoff.
 
     >>> print(f"{enhancement(1e-6):.4f} {(0.5272 * 1e-6 / 27e-10) ** 0.065:.4f}")  # the power law (1.4)
@@ -70,7 +75,7 @@ def enhancement(
     return Model1981(qc_inv=qc_inv, qd_inv=qd_inv, x_eta=x_eta).enhancement(xi)
 
 
-def viscosity(data: Any, *, gamma: float = PAPER_1981["gamma"], **constants: float) -> Any:
+def viscosity(data: _Columns, *, gamma: float = PAPER_1981["gamma"], **constants: float) -> Array:
     """eta [Pa s] at the rows of a table, with the constants of `enhancement`; a model for ``fit``."""
     s = state(data, gamma=gamma)
     return s["background"].to_numpy() * enhancement(s["xi"].to_numpy(), **constants)
