@@ -5,14 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 # Okabe and Ito's colour-blind-safe set, without its yellow.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#7F7F7F")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h")
+_LEGEND = {"frameon": False, "fontsize": 9, "columnspacing": 1.4}
 
 
 @dataclass
@@ -22,12 +25,11 @@ class Sheet:
     request: object = None
     fig: Figure | None = None
     axes: Any = None
-    panels: int = 0
-    legend: tuple[object, Any] = (None, None)  # what the last legend showed, and itself
+    legend: tuple[object, Legend] | None = None  # what the last legend showed, and itself
     points: list[Any] = field(default_factory=list)  # what `measured` has put on it
 
     def reusable(self, request: object) -> bool:
-        if self.fig is None or request != self.request or len(self.fig.axes) != self.panels:
+        if self.fig is None or request != self.request or len(self.fig.axes) != np.size(self.axes):
             return False
         return not any(ax.child_axes or hasattr(ax, "_colorbar") for ax in self.fig.axes)
 
@@ -35,7 +37,7 @@ class Sheet:
 current_sheet: ContextVar[Sheet | None] = ContextVar("current_sheet", default=None)
 
 
-def contents(ax: Axes) -> list[Any]:
+def contents(ax: Axes) -> list[Artist]:
     """What a figure function has drawn in the axes, in that order, as opposed to their frame."""
     drawn = {*ax.images, *ax.collections, *ax.patches, *ax.lines, *ax.texts, *ax.artists, *ax.tables}
     return [artist for artist in ax.get_children() if artist in drawn]
@@ -67,7 +69,7 @@ def figure(
         sheet.fig = Figure(figsize=size, dpi=100, layout="constrained")
         FigureCanvasAgg(sheet.fig)
         sheet.axes = sheet.fig.subplots(rows, columns, **subplots)
-        sheet.request, sheet.panels = request, rows * columns
+        sheet.request = request
         for ax in sheet.fig.axes:
             ax.tick_params(which="both", direction="in", top=True, right=True)
     for ax in sheet.fig.axes:
@@ -129,14 +131,15 @@ def label_curve(
 
 def legend(fig: Figure, *, columns: int = 2) -> None:
     """One legend under the figure for all its labelled series, so that it never covers data."""
-    entries: dict[str, Any] = {}
+    entries: dict[str, Artist] = {}
     for ax in fig.axes:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
-    options: dict[str, Any] = {"ncols": columns, "frameon": False, "fontsize": 9, "columnspacing": 1.4}
     sheet, shows = current_sheet.get() or Sheet(), (fig, columns, list(entries))
-    if sheet.legend[0] == shows:
+    if sheet.legend and sheet.legend[0] == shows:
         fig.legends.append(sheet.legend[1])  # making it anew takes a sixth of a slider's time
     else:
-        made = fig.legend(list(entries.values()), list(entries), loc="outside lower center", **options)
+        made = fig.legend(
+            list(entries.values()), list(entries), loc="outside lower center", ncols=columns, **_LEGEND
+        )
         sheet.legend = shows, made

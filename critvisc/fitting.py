@@ -1,7 +1,6 @@
 """Around ``critvisc.fit``: the class of its results, a preview of data, and a form for uploaded files."""
 
 from collections.abc import Callable
-from typing import Any
 
 from critvisc._fit.report import preview
 from critvisc._fit.result import FitResult
@@ -12,7 +11,7 @@ __all__ = ["EXAMPLE", "FitResult", "preview", "upload_form"]
 EXAMPLE = DATA / "n2_zozulya_table1.csv"  # a file to start on: Zozulya and Blagoi's nitrogen isotherms
 
 
-def upload_form(*, fluid: str = "N2", on_fit: Callable[[FitResult], Any] | None = None) -> None:
+def upload_form(*, fluid: str = "N2", on_fit: Callable[[FitResult], object] | None = None) -> None:
     """Show a form that reads an uploaded file, fits it, and offers the figure and the results for download.
 
     The fit runs again whenever a field changes; ``on_fit`` is called with each result.

@@ -41,10 +41,6 @@ def _check(path: Path) -> nbformat.NotebookNode:
     return notebook
 
 
-def _notes(notebook: nbformat.NotebookNode) -> list[dict]:
-    return [data[RECORD] for data in records(notebook) if data[RECORD]["kind"] == "note"]
-
-
 def refresh(path: Path) -> list[str]:
     """Execute one notebook in place; return the names of the saved results that lacked their data.
 
@@ -54,7 +50,7 @@ def refresh(path: Path) -> list[str]:
     notebook, stale = _check(path), []
     if uses_measurements(notebook):
         notebook = Execution(path, {"CRITVISC_SAVE_TO": str(path.resolve().parent / FOLDER)}).run()
-        for note in _notes(notebook):
+        for note in (data[RECORD] for data in records(notebook) if data[RECORD]["kind"] == "note"):
             if not note["saved"]:
                 advice = f"run critvisc {to_fetch(note['lacks'])}, and save again"
                 raise NotebookError(f"{path.name}: {note['name']} has no saved result yet; {advice}")

@@ -3,7 +3,6 @@
 import inspect
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from IPython.display import display
 
@@ -13,7 +12,7 @@ from critvisc.workbook._saved import statistics
 _FIELD = re.compile(r"\{:[^{}]+\}|\{\}(?![_^])")  # in LaTeX, {}^ and {}_ carry a script with no base
 
 
-def answer(template: str, *numbers: Any, needs: Sequence[str] = ()) -> None:
+def answer(template: str, *numbers: object, needs: Sequence[str] = ()) -> None:
     """Show Markdown folded, with each field, ``{:.2f}`` or ``{}``, filled by the next of ``numbers``.
 
     All other braces are LaTeX's, and are not doubled. With ``needs``, the names of sets of measurements,
@@ -22,21 +21,13 @@ def answer(template: str, *numbers: Any, needs: Sequence[str] = ()) -> None:
     if not needs:
         _show(template, numbers)
     elif len(numbers) == 1:
-
-        def fits(values: Any) -> bool:
-            return len(_listed(values)) == len(_FIELD.findall(template))
-
-        statistics(numbers[0], needs, lambda values: _show(template, values), fits, "answer")
+        statistics(numbers[0], needs, lambda values: _show(template, values), "answer")
     else:
         raise TypeError("with needs=, give one function that returns the numbers")
 
 
-def _listed(values: Any) -> Sequence[Any]:
-    return values if isinstance(values, tuple | list) else [values]
-
-
-def _show(template: str, values: Any) -> None:
-    numbers = _listed(values)
+def _show(template: str, values: object) -> None:
+    numbers = values if isinstance(values, tuple | list) else [values]
     if len(fields := _FIELD.findall(template)) != len(numbers):
         raise ValueError(f"the answer has {len(fields)} fields, {fields}, for {len(numbers)} numbers")
     texts = map(str.format, fields, numbers)

@@ -1,10 +1,15 @@
 """Sliders and drop-down lists, and the values at which the tests and the HTML book try them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+from ipywidgets import ValueWidget as Control
+
+Value = Any  # whatever a figure's function takes as an argument
+Values = dict[str, Value]  # by the name of the argument
+Controls = dict[str, Control]
 
 _LOOK = {"style": {"description_width": "170px"}, "layout": {"width": "560px"}}
 _GAPS = (8, 9, 10, 7)  # between a slider's positions in the HTML book, in order of preference
@@ -19,26 +24,25 @@ def slider(
     *,
     log: bool = False,
     in_book: Iterable[float] | None = None,
-) -> Any:
+) -> Control:
     """A slider for `explore`. With ``log`` the ends are still values, and the step is in decades.
 
     The HTML book draws its start and the values ``in_book``: by default about nine, evenly spread.
     """
-    return _shown_at(_slider(label, low, high, step, log), in_book)
-
-
-def _slider(label: str, low: float, high: float, step: float, log: bool) -> Any:
     if log:
-        ends = {"min": np.log10(low), "max": np.log10(high), "value": low}
-        return widgets.FloatLogSlider(description=label, step=step, readout_format=".3g", **ends, **_LOOK)
-    if all(isinstance(number, int) for number in (low, high, step)):
-        return widgets.IntSlider(description=label, min=low, max=high, step=step, **_LOOK)
-    decimals = len(np.format_float_positional(step, precision=10).partition(".")[2])
-    ends = {"min": low, "max": high}
-    return widgets.FloatSlider(description=label, step=step, readout_format=f".{decimals}f", **ends, **_LOOK)
+        made = widgets.FloatLogSlider(
+            low, min=np.log10(low), max=np.log10(high), readout_format=".3g", **_LOOK
+        )
+    elif all(isinstance(number, int) for number in (low, high, step)):
+        made = widgets.IntSlider(min=low, max=high, **_LOOK)
+    else:
+        decimals = len(np.format_float_positional(step, precision=10).partition(".")[2])
+        made = widgets.FloatSlider(min=low, max=high, readout_format=f".{decimals}f", **_LOOK)
+    made.description, made.step = label, step
+    return _shown_at(made, in_book)
 
 
-def choice(label: str, options: Iterable[Any], *, in_book: Iterable[Any] | None = None) -> Any:
+def choice(label: str, options: Iterable[Value], *, in_book: Iterable[Value] | None = None) -> Control:
     """A drop-down list for `explore`.
 
     The HTML book draws the options ``in_book``: by default all, or none if there are more than 16.
@@ -46,7 +50,7 @@ def choice(label: str, options: Iterable[Any], *, in_book: Iterable[Any] | None 
     return _shown_at(widgets.Dropdown(description=label, options=list(options), **_LOOK), in_book)
 
 
-def _shown_at(control: Any, in_book: Iterable[Any] | None) -> Any:
+def _shown_at(control: Control, in_book: Iterable[Value] | None) -> Control:
     if in_book is not None:
         control.in_book = list(in_book)
         if unknown := [value for value in control.in_book if not offers(control, value)]:
@@ -54,21 +58,24 @@ def _shown_at(control: Any, in_book: Iterable[Any] | None) -> Any:
     return control
 
 
-def _options(control: Any) -> list[tuple[str, Any]]:
-    """A list's options, each as the text that the reader sees and the value."""
-    options = control.options.items() if hasattr(control.options, "items") else control.options
-    return [option if isinstance(option, tuple) else (str(option), option) for option in options]
+def _options(control: Control) -> list[tuple[str, Value]]:
+    """The options of a list or a tick box, each as the text that the reader sees and the value."""
+    if isinstance(control.value, bool) and not hasattr(control, "options"):
+        return [("no", False), ("yes", True)]
+    options = getattr(control, "options", ())
+    pairs = options.items() if isinstance(options, Mapping) else options
+    return [option if isinstance(option, tuple) else (str(option), option) for option in pairs]
 
 
-def _values(control: Any) -> list[Any]:
+def options_of(control: Control) -> list[Value]:
     return [value for _, value in _options(control)]
 
 
-def is_slider(control: Any) -> bool:
+def is_slider(control: Control) -> bool:
     return isinstance(control, widgets.IntSlider | widgets.FloatSlider | widgets.FloatLogSlider)
 
 
-def ends(control: Any) -> list[Any]:
+def ends(control: Control) -> list[Value]:
     """Both ends of a slider, or the options of a list; of a long list only the first and the last."""
     if isinstance(control, widgets.FloatLogSlider):
         return [control.base**control.min, control.base**control.max]
@@ -78,14 +85,7 @@ def ends(control: Any) -> list[Any]:
     return values if len(values) <= _LONGEST_LIST else [values[0], values[-1]]
 
 
-def options_of(control: Any) -> list[Any]:
-    """Every value of a list or a tick box; of a slider none."""
-    if hasattr(control, "options"):
-        return _values(control)
-    return [False, True] if isinstance(control.value, bool) else []
-
-
-def offers(control: Any, value: Any) -> bool:
+def offers(control: Control, value: Value) -> bool:
     """Whether the control can be set to this value."""
     if is_slider(control):
         low, high = ends(control)
@@ -94,13 +94,11 @@ def offers(control: Any, value: Any) -> bool:
     return value in options if (options := options_of(control)) else True
 
 
-def text_of(control: Any, value: Any) -> str:
+def text_of(control: Control, value: Value) -> str:
     """The value as the control shows it."""
     if is_slider(control):
         return format(int(value) if isinstance(control, widgets.IntSlider) else value, control.readout_format)
-    if hasattr(control, "options"):
-        return next(text for text, option in _options(control) if option == value)
-    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
+    return next((text for text, option in _options(control) if option == value), str(value))
 
 
 def _stops(low: float, high: float, step: float, start: float) -> list[float]:
@@ -113,7 +111,7 @@ def _stops(low: float, high: float, step: float, start: float) -> list[float]:
     return [low, *(place for place in places if abs(place - start) >= 0.499 * (high - low) / gaps), high]
 
 
-def positions(control: Any) -> list[tuple[str, Any]]:
+def positions(control: Control) -> list[tuple[str, Value]]:
     """Text and value of each position that the HTML book shows, the present one among them."""
     start = control.value
     if is_slider(control):
@@ -126,7 +124,6 @@ def positions(control: Any) -> list[tuple[str, Any]]:
             stops = _stops(control.min, control.max, control.step, start)
         by_text = {text_of(control, value): value for value in (*stops, start)}
         return sorted(by_text.items(), key=lambda position: position[1])
-    if hasattr(control, "options"):
-        shown = getattr(control, "in_book", _values(control) if len(control.options) <= _LONGEST_LIST else [])
-        return [(text, value) for text, value in _options(control) if value == start or value in shown]
-    return [("no", False), ("yes", True)] if isinstance(start, bool) else [(str(start), start)]
+    options = options_of(control) or [start]
+    shown = getattr(control, "in_book", options if len(options) <= _LONGEST_LIST else [])
+    return [(text_of(control, value), value) for value in options if value == start or value in shown]

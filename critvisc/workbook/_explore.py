@@ -11,25 +11,22 @@ import itertools
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from critvisc.workbook._controls import ends, offers, options_of
+from critvisc.workbook._controls import Control, Controls, Values, ends, offers, options_of
 from critvisc.workbook._frames import FRAMES, frames, preset_frames
-from critvisc.workbook._measured import keep_points
+from critvisc.workbook._measured import Points, keep_points
 from critvisc.workbook._plotted import RECORD, RECORD_VERSION, export, figure_record
 from critvisc.workbook._render import Renderer, as_png
 from critvisc.workbook._saved import announce, destination, find, lacking, name_of
 from critvisc.workbook._saved_figure import keep_figure, show_saved_figure
 from critvisc.workbook._status import paper_figures
 
-Values = dict[str, Any]  # by the name of the argument
 
-
-def _start(draw: Callable[..., Figure], controls: dict[str, Any]) -> Values:
+def _start(draw: Callable[..., Figure], controls: Controls) -> Values:
     """Set each control to the default of the argument it drives."""
     parameters = inspect.signature(draw).parameters
     for name, control in controls.items():
@@ -43,7 +40,7 @@ def _start(draw: Callable[..., Figure], controls: dict[str, Any]) -> Values:
     return {name: control.value for name, control in controls.items()}
 
 
-def _check_presets(presets: Mapping[str, Values], controls: dict[str, Any]) -> None:
+def _check_presets(presets: Mapping[str, Values], controls: Controls) -> None:
     for label, values in presets.items():
         for name, value in values.items():
             if name not in controls:
@@ -60,7 +57,7 @@ def explore(
     caption: str = "",
     presets: Mapping[str, Values] | None = None,
     needs: Sequence[str] = (),
-    **controls: Any,
+    **controls: Control,
 ) -> None:
     """Show the figure that ``draw`` returns, with a control for each named argument.
 
@@ -85,49 +82,53 @@ def explore(
             show_saved_figure(path)
             _show_caption(caption, draw.__name__)
         announce("picture", draw.__name__, sets, found=path is not None)
-    else:
-        settings = {label: start | values for label, values in (presets or {}).items()}
-        _show(draw, controls, settings, caption, needs)
-
-
-def _show(
-    draw: Callable[..., Figure],
-    controls: dict[str, Any],
-    presets: dict[str, Values],
-    caption: str,
-    needs: Sequence[str],
-) -> None:
-    render, start = Renderer(draw), {name: control.value for name, control in controls.items()}
-    fig, picture = render.picture(start)  # outside any callback, so that an error fails the cell
-    png, unfetched = as_png(picture, compression=6), [points for points in render.points if points.lacks]
-    bundle: dict[str, Any] = {
-        "image/png": base64.b64encode(png).decode(),
-        "text/plain": f"<Figure {draw.__name__}>",
-        RECORD: figure_record(fig, draw.__name__, withhold=bool(needs)),
-    }
-    if folder := os.environ.get("CRITVISC_EXPORT"):
-        export(fig, Path(folder, draw.__name__))
-    if needs and (stem := destination(name_of(draw))):
-        keep_figure(draw(**start), stem, needs)
-    if render.points and destination(draw.__name__):
-        _keep_all_points(render, controls)
-    if os.environ.get("CRITVISC_TRY_ENDS"):
-        moves = ({name: value} for name, control in controls.items() for value in ends(control))
-        for move in (*moves, *presets.values()):
-            try:
-                render.picture(start | move)
-            except Exception as error:
-                where = ", ".join(f"{name} = {value!r}" for name, value in move.items())
-                raise RuntimeError(f"{draw.__name__} fails at {where}") from error
-    if controls and os.environ.get("CRITVISC_FRAMES"):
-        bundle[FRAMES] = {"controls": frames(render, controls)}
-        bundle[FRAMES]["presets"] = preset_frames(render, controls, presets)
-    if controls:
-        bundle = _live(render, controls, presets, png)._repr_mimebundle_() | bundle
-    display(bundle, raw=True)
+        return
+    settings = {label: start | values for label, values in (presets or {}).items()}
+    unfetched = _show(Renderer(draw), controls, start, settings, needs)
     _show_caption(caption, draw.__name__)
     for points in unfetched:
         announce("picture of the measured points", points.file, points.lacks, found=bool(find(points.file)))
+
+
+def _show(
+    render: Renderer, controls: Controls, start: Values, presets: dict[str, Values], needs: Sequence[str]
+) -> list[Points]:
+    """Return those uses of `measured` in the starting picture that lack their sets."""
+    name = render.draw.__name__
+    fig, picture = render(start)  # outside any callback, so that an error fails the cell
+    png, unfetched = (
+        as_png(picture, compression=6),
+        [points for points in render.sheet.points if points.lacks],
+    )
+    record = figure_record(fig, name, withhold=bool(needs))
+    bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": f"<Figure {name}>", RECORD: record}
+    if folder := os.environ.get("CRITVISC_EXPORT"):
+        export(fig, Path(folder, name))
+    if needs and (stem := destination(name_of(render.draw))):
+        keep_figure(render.draw(**start), stem, needs)
+    if render.sheet.points and destination(name):
+        _keep_all_points(render, controls, start)
+    if os.environ.get("CRITVISC_TRY_ENDS"):
+        _try_ends(render, controls, start, presets)
+    if controls and os.environ.get("CRITVISC_FRAMES"):
+        bundle[FRAMES] = {
+            "controls": frames(render, controls),
+            "presets": preset_frames(render, controls, presets),
+        }
+    if controls:
+        bundle = _live(render, controls, start, presets, png)._repr_mimebundle_() | bundle
+    display(bundle, raw=True)
+    return unfetched
+
+
+def _try_ends(render: Renderer, controls: Controls, start: Values, presets: dict[str, Values]) -> None:
+    moves = ({name: value} for name, control in controls.items() for value in ends(control))
+    for move in (*moves, *presets.values()):
+        try:
+            render(start | move)
+        except Exception as error:
+            where = ", ".join(f"{name} = {value!r}" for name, value in move.items())
+            raise RuntimeError(f"{render.draw.__name__} fails at {where}") from error
 
 
 def _show_caption(caption: str, name: str) -> None:
@@ -141,38 +142,36 @@ def _show_caption(caption: str, name: str) -> None:
     display({"text/plain": text, "text/markdown": text, RECORD: record}, raw=True)
 
 
-def _keep_all_points(render: Renderer, controls: dict[str, Any]) -> None:
+def _keep_all_points(render: Renderer, controls: Controls, start: Values) -> None:
     """Save the measured points, for every setting of the lists if they have a key."""
-    start = {name: control.value for name, control in controls.items()}
-    keyed = any(points.key is not None for points in render.points)
-    lists = {
-        name: options for name, control in controls.items() if keyed and (options := options_of(control))
-    }
+    keyed = any(points.key is not None for points in render.sheet.points)
+    lists = {name: options_of(control) for name, control in controls.items() if keyed and options_of(control)}
     kept = set()
     for setting in itertools.product(*lists.values()):
-        fig, _ = render.picture(start | dict(zip(lists, setting, strict=True)))
-        files = [points.file for points in render.points]
+        fig, _ = render(start | dict(zip(lists, setting, strict=True)))
+        files = [points.file for points in render.sheet.points]
         if len(set(files)) < len(files):
             raise ValueError(f"two sets of points would be saved as one file, {files}: give each a key=")
-        for points in render.points:
+        for points in render.sheet.points:
             if not points.lacks and points.file not in kept and (stem := destination(points.file)):
                 keep_points(fig, points, stem)
                 kept.add(points.file)
 
 
-def _live(render: Renderer, controls: dict[str, Any], presets: dict[str, Values], png: bytes) -> Any:
+def _live(
+    render: Renderer, controls: Controls, start: Values, presets: dict[str, Values], png: bytes
+) -> widgets.VBox:
     image = widgets.Image(value=png, format="png", layout={"max_width": "100%"})
     message = widgets.Label(style={"text_color": "#B00020"})
-    start = {name: control.value for name, control in controls.items()}
 
     def update(_change: object) -> None:
         try:
-            image.value = render({name: control.value for name, control in controls.items()})[1]
-            message.value = ""
+            _, picture = render({name: control.value for name, control in controls.items()})
+            image.value, message.value = as_png(picture, compression=1), ""
         except Exception as error:  # else the reader would see only a stale picture
             message.value = f"Not redrawn. {type(error).__name__}: {error}"
 
-    def button(label: str, values: Values) -> Any:
+    def button(label: str, values: Values) -> widgets.Button:
         def set_all(_button: object) -> None:
             for name, control in controls.items():
                 control.unobserve(update, "value")  # one picture, not one for each control

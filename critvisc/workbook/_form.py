@@ -16,6 +16,7 @@ from critvisc._fit.driver import fit
 from critvisc._fit.report import preview
 from critvisc._fit.result import FitResult
 from critvisc._read import read_measurements
+from critvisc.workbook._plotted import Json
 from critvisc.workbook._render import _ONE_AT_A_TIME
 from critvisc.workbook._upload import Upload
 
@@ -67,8 +68,8 @@ def _downloads(result: FitResult, figures: dict[str, bytes]) -> str:
 class Form:
     """The widgets, and what happens when one changes."""
 
-    def __init__(self, fluid: str, on_fit: Callable[[FitResult], Any] | None):
-        def field(label: str, example: str, value: str = "") -> Any:
+    def __init__(self, fluid: str, on_fit: Callable[[FitResult], object] | None):
+        def field(label: str, example: str, value: str = "") -> widgets.Text:
             return widgets.Text(
                 value, description=label, placeholder=example, continuous_update=False, **_LOOK
             )
@@ -116,7 +117,7 @@ class Form:
         except Exception as error:  # a callback's error would go only to the log
             self._refuse(error)
 
-    def _run(self, file: Any) -> None:
+    def _run(self, file: Json) -> None:
         fluid = self.fluid.value.strip() or None
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -129,7 +130,7 @@ class Form:
                 + "".join(_paragraph(f"Note: {note}") for note in said)
             )
             usual = None if fluid else "1981"
-            choices: dict[str, Any] = {
+            choices: Json = {
                 "fluid": fluid,
                 "model": usual if self.model.value == "default" else self.model.value,
                 "free": self.free.value.replace(",", " ").split() or None,

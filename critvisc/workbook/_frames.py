@@ -4,14 +4,14 @@ import base64
 import contextlib
 import io
 import warnings
-from typing import Any
 
 import numpy as np
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from PIL import Image
 
-from critvisc.workbook._controls import is_slider, positions, text_of
+from critvisc.workbook._controls import Controls, Values, is_slider, positions, text_of
+from critvisc.workbook._plotted import Json
 from critvisc.workbook._render import Renderer
 
 # An output of this type passes the frames from the kernel to the book. No saved notebook holds one.
@@ -38,17 +38,17 @@ def _packed(fig: Figure, picture: Image.Image) -> dict[str, str]:
     return {"suffix": suffix, "picture": base64.b64encode(file.getvalue()).decode()}
 
 
-def _frame(render: Renderer, values: dict[str, Any]) -> dict[str, str]:
+def _frame(render: Renderer, values: Values) -> dict[str, str]:
     """The picture, or what a live slider would say in its place."""
     try:
         # What the function says at other positions does not belong under the starting picture.
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
-            return _packed(*render.picture(values))
+            return _packed(*render(values))
     except Exception as error:
         return {"error": f"{type(error).__name__}: {error}"}
 
 
-def frames(render: Renderer, controls: dict[str, Any]) -> list[dict[str, Any]]:
+def frames(render: Renderer, controls: Controls) -> list[Json]:
     """Each control's frames, with the others at their start. The start's own frame is the figure itself."""
     start = {name: control.value for name, control in controls.items()}
     drawn = []
@@ -67,9 +67,7 @@ def frames(render: Renderer, controls: dict[str, Any]) -> list[dict[str, Any]]:
     return drawn
 
 
-def preset_frames(
-    render: Renderer, controls: dict[str, Any], presets: dict[str, dict[str, Any]]
-) -> list[dict[str, Any]]:
+def preset_frames(render: Renderer, controls: Controls, presets: dict[str, Values]) -> list[Json]:
     """Each preset's frame, with what every control then reads."""
     return [
         {"text": label, "readings": [text_of(control, values[name]) for name, control in controls.items()]}

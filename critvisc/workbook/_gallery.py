@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import quote
 
 from IPython.display import display
@@ -13,7 +13,7 @@ from PIL import Image
 
 from critvisc._paths import NOTEBOOKS
 from critvisc.workbook._frames import few_colours
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION
+from critvisc.workbook._plotted import RECORD, RECORD_VERSION, Json
 from critvisc.workbook._render import as_png
 from critvisc.workbook._status import paper_figures
 
@@ -28,7 +28,7 @@ class Drawn(NamedTuple):
         return Image.open(io.BytesIO(base64.b64decode(self.png))).convert("RGB")
 
 
-def drawn_in(notebooks: Mapping[str, Any]) -> dict[str, Drawn]:
+def drawn_in(notebooks: Mapping[str, Json]) -> dict[str, Drawn]:
     """The figures in these notebooks' outputs, by name."""
     drawn = {}
     for chapter, notebook in notebooks.items():
@@ -55,12 +55,11 @@ def _card(name: str, figure: Drawn, *, brief: bool) -> str:
             status = f"<br><small>{escape(paper.status)}</small>"
         if not brief and paper.missing:
             status += f"<details><summary>Not here</summary>{escape(paper.missing)}</details>"
-    link = (
-        f'<a href="{quote(figure.chapter)}.ipynb#{name}"><img src="data:image/png;base64,{png}" alt=""><br>'
-    )
+    link = f'<a href="{quote(figure.chapter)}.ipynb#{name}">'
+    image = f'<img src="data:image/png;base64,{png}" alt=""><br>'
     # JupyterLab has no style sheet of ours, so the width stands here.
     style = f"display: inline-block; width: {31 if brief else 47}%; margin: 1%; vertical-align: top"
-    return f'<div class="card" style="{style}">{link}{words}</a>{status}</div>'
+    return f'<div class="card" style="{style}">{link}{image}{words}</a>{status}</div>'
 
 
 def cards(names: Iterable[str], drawn: Mapping[str, Drawn], *, brief: bool) -> str:

@@ -4,10 +4,9 @@ The saved form is NAME.png, a transparent picture of each panel's points, and NA
 panels' axes and the legend's entries. It holds no row.
 """
 
-import dis
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -16,15 +15,17 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_hex
 from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 from PIL import Image
 
 from critvisc._style import contents, current_sheet
-from critvisc.workbook._plotted import MEASURED
+from critvisc.workbook._plotted import MEASURED, Json
 from critvisc.workbook._saved import find, keep, lacking, name_of, read, to_fetch
 
 _DPI = 200  # of the saved picture: twice the screen's, and more than the exports'
@@ -34,25 +35,19 @@ _DPI = 200  # of the saved picture: twice the screen's, and more than the export
 class Points:
     """One use of `measured`."""
 
-    name: str
-    key: Any
+    file: str  # the name that they are saved under
+    key: object
     needs: Sequence[str]
     lacks: list[str]
-    numbers: dict[str, float]  # those that the function reads from around it
-    artists: dict[Axes, list[Any]] = field(default_factory=dict)  # empty unless drawn from the rows
-
-    @property
-    def file(self) -> str:
-        return (
-            self.name if self.key is None else f"{self.name}-{re.sub(r'[^0-9A-Za-z_-]', '_', str(self.key))}"
-        )
+    inputs: dict[str, float]
+    artists: dict[Axes, list[Artist]] = field(default_factory=dict)
 
 
 def _panels(fig: Figure) -> list[Any]:
     return [panel for ax in fig.axes for panel in (ax, *ax.child_axes)]
 
 
-def _axes_of(ax: Any) -> dict[str, Any]:
+def _axes_of(ax: Axes) -> Json:
     return {
         "limits": [float(f"{limit:.7g}") for limit in (*ax.get_xlim(), *ax.get_ylim())],
         "scales": [ax.get_xscale(), ax.get_yscale()],
@@ -60,55 +55,38 @@ def _axes_of(ax: Any) -> dict[str, Any]:
     }
 
 
-def _numbers_read_by(function: Any) -> dict[str, float]:
-    """The plain numbers that a function takes from around it, such as a slider's value or a displacement."""
-    code = function.__code__
-    names = (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
-    values = {name: function.__globals__.get(name) for name in names}
-    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        values[name] = cell.cell_contents
-    numbers = {name: value for name, value in values.items() if isinstance(value, int | float)}
-    return {name: float(f"{value:.7g}") for name, value in numbers.items() if math.isfinite(value)}
-
-
-def _mismatch(points: Points, what: str, saved: Any, now: Any) -> ValueError:
+def _mismatch(points: Points, what: str, saved: object, now: object) -> ValueError:
     return ValueError(
         f"the saved picture of the points {points.file} does not fit: it was made with {what} {saved}, not "
         f"{now}. Undo that, or run `critvisc {to_fetch(points.lacks)}` to draw the points from their rows"
     )
 
 
-def _close(saved: Any, now: Any) -> bool:
-    return bool(np.allclose(saved, now, rtol=1e-6, atol=0))
-
-
 @lru_cache(maxsize=16)
-def _scaled(png: Path, changed: int, box: tuple[float, ...], size: tuple[int, int]) -> Any:
+def _scaled(
+    png: Path, changed: int, box: tuple[float, float, float, float], size: tuple[int, int]
+) -> NDArray[np.uint8]:
     """A part of the picture at the size that it is shown in, bottom row first as Matplotlib takes it."""
     with Image.open(png) as picture:
-        left, top, right, bottom = box
-        return np.array(picture.resize(size, Image.Resampling.LANCZOS, (left, top, right, bottom)))[
-            ::-1
-        ].copy()
+        return np.array(picture.resize(size, Image.Resampling.LANCZOS, box))[::-1].copy()
 
 
 class _Picture(Artist):
     """One panel's saved points. It checks the axes when it is drawn, since they may be set after it."""
 
-    def __init__(self, points: Points, png: Path, panel: dict[str, Any]) -> None:
+    def __init__(self, ax: Axes, points: Points, png: Path, panel: Json) -> None:
         super().__init__()
-        self._points, self._png, self._panel = points, png, panel
+        self._ax, self._points, self._png, self._panel = ax, points, png, panel
         self.set(zorder=panel["zorder"], in_layout=False)
 
-    def draw(self, renderer: Any) -> None:
-        ax: Any = self.axes
-        for what, now in _axes_of(ax).items():
+    def draw(self, renderer: RendererBase) -> None:
+        for what, now in _axes_of(self._ax).items():
             saved = self._panel[what]
-            if not (_close(saved, now) if what == "limits" else saved == now):
+            if not (np.allclose(saved, now, rtol=1e-6, atol=0) if what == "limits" else saved == now):
                 raise _mismatch(self._points, f"the axes' {what}", saved, now)
         # Whole pixels inside the axes, and the part of the saved picture that they show.
         zoom = renderer.get_image_magnification()
-        x0, y0, x1, y1 = ax.bbox.extents * zoom
+        x0, y0, x1, y1 = np.multiply(self._ax.bbox.extents, zoom)
         left, bottom, right, top = math.ceil(x0), math.ceil(y0), math.floor(x1), math.floor(y1)
         saved_left, saved_top, saved_right, saved_bottom = self._panel["box"]
         across = np.interp([left, right], [x0, x1], [saved_left, saved_right])
@@ -122,14 +100,14 @@ class _Picture(Artist):
 
 def _show_saved(fig: Figure, points: Points, path: Path) -> None:
     content, panels = read(path), _panels(fig)
-    for name, now in points.numbers.items():
-        if not _close(saved := content["numbers"].get(name, now), now):
+    for name, now in points.inputs.items():
+        if not math.isclose(saved := content["numbers"].get(name, now), now, rel_tol=1e-6):
             raise _mismatch(points, f"{name} =", saved, now)
     for panel in content["panels"]:
         if panel["index"] >= len(panels):
             raise _mismatch(points, "a number of panels of at least", panel["index"] + 1, len(panels))
         ax = panels[panel["index"]]
-        ax.add_artist(_Picture(points, path.with_suffix(".png"), panel))
+        ax.add_artist(_Picture(ax, points, path.with_suffix(".png"), panel))
         for entry in panel["legend"]:
             if "errorbar" in entry:
                 ax.errorbar([], [], **dict.fromkeys(entry["errorbar"], []), **entry["look"])
@@ -137,18 +115,23 @@ def _show_saved(fig: Figure, points: Points, path: Path) -> None:
                 ax.plot([], [], **entry["look"])
 
 
-def measured(fig: Figure, *, needs: Sequence[str], key: Any = None) -> Callable[[Callable[[], Any]], None]:
+def measured(
+    fig: Figure, *, needs: Sequence[str], key: object = None, inputs: Mapping[str, float] | None = None
+) -> Callable[[Callable[[], object]], None]:
     """Decorate a function, inside a figure's own, that loads the sets ``needs`` and draws their points.
 
     With the sets it is called at once. Without them its saved picture and legend entries take its place, so
     the figure's sliders still work. The axes must therefore be fixed, and the points must not depend on a
-    slider; if they depend on a `choice`, give its value as ``key``. A picture that no longer fits raises.
+    slider; if they depend on a `choice`, give its value as ``key``. Name as ``inputs`` the numbers that they
+    depend on, such as a displacement. A picture made with other axes or inputs raises.
     """
 
-    def draw(function: Callable[[], Any]) -> None:
+    def draw(function: Callable[[], object]) -> None:
         name_of(function)
         name = function.__qualname__.replace(".<locals>.", "-")
-        points = Points(name, key, needs, lacking(needs), _numbers_read_by(function))
+        name += "" if key is None else "-" + re.sub(r"[^0-9A-Za-z_-]", "_", str(key))
+        numbers = {what: float(value) for what, value in (inputs or {}).items()}
+        points = Points(name, key, needs, lacking(needs), numbers)
         before = {artist for ax in _panels(fig) for artist in contents(ax)}
         if not points.lacks:
             function()
@@ -158,7 +141,7 @@ def measured(fig: Figure, *, needs: Sequence[str], key: Any = None) -> Callable[
             added = [artist for artist in contents(ax) if artist not in before]
             for artist in added:
                 artist.set_gid(MEASURED)
-            if added and not points.lacks:
+            if added:
                 points.artists[ax] = added
         if sheet := current_sheet.get():
             sheet.points.append(points)
@@ -166,11 +149,10 @@ def measured(fig: Figure, *, needs: Sequence[str], key: Any = None) -> Callable[
     return draw
 
 
-def _legend(ax: Any, artists: list[Any]) -> list[dict[str, Any]]:
-    entries: list[dict[str, Any]] = []
+def _legend(ax: Axes, artists: list[Artist]) -> list[Json]:
+    entries: list[Json] = []
     for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-        bars = isinstance(handle, ErrorbarContainer)
-        line = handle.lines[0] if bars else handle
+        line = handle.lines[0] if isinstance(handle, ErrorbarContainer) else handle
         if line not in artists:
             continue
         if not isinstance(line, Line2D):
@@ -183,12 +165,12 @@ def _legend(ax: Any, artists: list[Any]) -> list[dict[str, Any]]:
         if look["mfc"].endswith("00"):
             look["mfc"] = "none"
         entries.append({"look": look | {"label": label}})
-        if bars:
+        if line is not handle:
             entries[-1]["errorbar"] = [f"{axis}err" for axis in "xy" if getattr(handle, f"has_{axis}err")]
     return entries
 
 
-def _painted(fig: Figure, ax: Axes, artists: list[Any]) -> tuple[Image.Image, list[float]]:
+def _painted(fig: Figure, ax: Axes, artists: list[Artist]) -> tuple[Image.Image, list[float]]:
     """These artists alone, and the axes' box in that picture's pixels."""
     screen = fig.dpi
     fig.dpi = _DPI
@@ -225,5 +207,5 @@ def keep_points(fig: Figure, points: Points, stem: Path) -> None:
             }
         )
         top += picture.height + gap
-    keep(stem, points.needs, numbers=points.numbers, panels=panels)
+    keep(stem, points.needs, numbers=points.inputs, panels=panels)
     sheet.save(stem.with_suffix(".png"), compress_level=9)

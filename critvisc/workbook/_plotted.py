@@ -8,13 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection, QuadMesh
+from matplotlib.collections import Collection, PathCollection, QuadMesh
+from matplotlib.container import Container
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from critvisc._spreadsheet import as_text
+
+Json = dict[str, Any]  # an object of a stored format, or of a notebook's output
 
 # An output of this type holds what a figure or a table shows, for the tests and the book's summary.
 RECORD = "application/vnd.critvisc+json"
@@ -34,50 +38,54 @@ class Series(NamedTuple):
     vouched: bool = False  # drawn with gid="computed": its author says that no measurement went into it
 
 
-def _floats(values: Any) -> NDArray[np.float64]:
+def _floats(values: ArrayLike | None) -> NDArray[np.float64]:
     return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
 
 
-def _vertices(paths: Any) -> NDArray[np.float64]:
-    return np.concatenate([np.empty((0, 2)), *(_floats(path.vertices) for path in paths)])
+def _name(artist: Artist | Container) -> str:
+    """The legend's text; a label with a leading underscore names a series without entering the legend."""
+    label = str(artist.get_label() or "")
+    return "" if label.startswith(("_child", "_nolegend", "_container")) else label.lstrip("_")
+
+
+def _of_collection(item: Collection) -> Iterator[Series]:
+    name, colors = _name(item), item.get_array()
+    if isinstance(item, QuadMesh):
+        corners, values = _floats(item.get_coordinates()), _floats(colors).ravel()
+        if values.size < corners[..., 0].size:
+            corners = (corners[1:, 1:] + corners[:-1, :-1]) / 2
+        yield Series(name, corners.reshape(-1, 2), values)
+    elif isinstance(item, ContourSet):
+        for level, path in zip(item.levels, item.get_paths(), strict=False):
+            yield Series(name, _floats(path.vertices), np.full(len(path), level))
+    elif isinstance(item, PathCollection):
+        yield Series(name, _floats(item.get_offsets()), None if colors is None else _floats(colors))
+    else:
+        outlines = (_floats(path.vertices) for path in item.get_paths())
+        yield Series(name, np.concatenate([np.empty((0, 2)), *outlines]))
 
 
 def _series(ax: Axes, *, rows: bool) -> Iterator[Series]:
     """All that is drawn in the axes; without ``rows``, less what was drawn under `measured`."""
 
-    def wanted(artists: Any) -> list[Any]:
-        return [artist for artist in artists if rows or artist.get_gid() != MEASURED]
+    def wanted(artist: Artist) -> bool:
+        return rows or artist.get_gid() != MEASURED
 
-    def name(artist: Any) -> str:
-        """The legend's text; a label with a leading underscore names a series without entering the legend."""
-        label = str(artist.get_label() or "")
-        return "" if label.startswith(("_child", "_nolegend", "_container")) else label.lstrip("_")
-
-    bars = {bar.lines[0]: name(bar) for bar in ax.containers if hasattr(bar, "lines")}
-    for line in wanted(ax.lines):
+    bars = {bar.lines[0]: _name(bar) for bar in ax.containers if hasattr(bar, "lines")}
+    for line in filter(wanted, ax.lines):
         plain = line.get_marker() in ("None", "none", "") and line not in bars
-        label, xy = bars.get(line) or name(line), _floats(line.get_xydata())
+        label, xy = bars.get(line) or _name(line), _floats(line.get_xydata())
         yield Series(label, xy, plain_line=plain, vouched=line.get_gid() == "computed")
-    for item in wanted(ax.collections):
-        if isinstance(item, QuadMesh):
-            corners, values = _floats(item.get_coordinates()), _floats(item.get_array()).ravel()
-            if values.size < corners[..., 0].size:
-                corners = (corners[1:, 1:] + corners[:-1, :-1]) / 2
-            yield Series(name(item), corners.reshape(-1, 2), values)
-        elif isinstance(item, ContourSet):
-            for level, path in zip(item.levels, item.get_paths(), strict=False):
-                yield Series(name(item), _vertices([path]), np.full(len(path), level))
-        elif isinstance(item, PathCollection):
-            colors = item.get_array()
-            yield Series(name(item), _floats(item.get_offsets()), None if colors is None else _floats(colors))
-        else:
-            yield Series(name(item), _vertices(item.get_paths()))
-    for patch in wanted(ax.patches):
-        yield Series(name(patch), _vertices([patch.get_patch_transform().transform_path(patch.get_path())]))
-    for image in wanted(ax.images):
+    for item in filter(wanted, ax.collections):
+        yield from _of_collection(item)
+    for patch in filter(wanted, ax.patches):
+        yield Series(
+            _name(patch), _floats(patch.get_patch_transform().transform_path(patch.get_path()).vertices)
+        )
+    for image in filter(wanted, ax.images):
         values = _floats(image.get_array())
-        rows, columns = np.indices(values.shape)[:2]
-        yield Series(name(image), _floats(np.column_stack([columns.ravel(), rows.ravel()])), values.ravel())
+        down, across = np.indices(values.shape)[:2]
+        yield Series(_name(image), _floats(np.column_stack([across.ravel(), down.ravel()])), values.ravel())
 
 
 def _computed(series: Series) -> bool:
@@ -95,18 +103,14 @@ def _computed(series: Series) -> bool:
         return any(even(values) or even(np.log(values)) for values in series.xy.T)
 
 
-def _finite(values: NDArray[np.float64], log: bool) -> NDArray[np.float64]:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        shown = np.log(values) if log else values
-    return shown[np.isfinite(shown)]
-
-
 def _condensed(values: NDArray[np.float64], log: bool, pooled: bool = False) -> str:
     """'scale count finite: means of consecutive blocks'. On a log axis the means are of logarithms.
 
     Of ``pooled`` values only the mean and the spread are given, and of a handful not even those.
     """
-    finite = _finite(values, log)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shown = np.log(values) if log else values
+    finite = shown[np.isfinite(shown)]
     if pooled:
         numbers = [finite.mean(), finite.std()] if finite.size >= _SMALLEST_POOL else []
     else:
@@ -116,13 +120,13 @@ def _condensed(values: NDArray[np.float64], log: bool, pooled: bool = False) -> 
     return f"{'log' if log else 'linear'} {values.size} {finite.size}: {text}"
 
 
-def numbers_record(kind: str, values: Iterable[Any]) -> dict[str, Any]:
+def numbers_record(kind: str, values: Iterable[Any]) -> Json:
     """The unrounded numbers behind a table or an answer."""
     numbers = " ".join(f"{float(value):.13g}" for value in values if not isinstance(value, str))
     return {"version": RECORD_VERSION, "kind": kind, "numbers": numbers}
 
 
-def figure_record(fig: Figure, name: str, *, withhold: bool = False) -> dict[str, Any]:
+def figure_record(fig: Figure, name: str, *, withhold: bool = False) -> Json:
     """The figure's words, and each series condensed to a few means.
 
     With ``withhold``, all of a panel's series that could be measurements are pooled, so no row can be read.
@@ -150,7 +154,7 @@ def figure_record(fig: Figure, name: str, *, withhold: bool = False) -> dict[str
     return {"version": RECORD_VERSION, "kind": "figure", "name": name, "words": words, "curves": curves}
 
 
-def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[dict[str, Any]]:
+def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[Json]:
     """Each series with its place, its words and its numbers; with ``withhold``, only the computed curves."""
     for panel, ax in enumerate(fig.axes, 1):
         x_axis = next(filter(None, (a.get_xlabel() for a in ax.get_shared_x_axes().get_siblings(ax))), "")
@@ -162,7 +166,7 @@ def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[dict[str, Any]]:
                 yield {"heading": [panel, number, series.label, x_axis, y_axis], "x": x, "y": y, "z": z}
 
 
-def write_csv(all_series: Iterable[dict[str, Any]], path: Path) -> None:
+def write_csv(all_series: Iterable[Json], path: Path) -> None:
     """Write what `plotted` gives, with a row a point."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)

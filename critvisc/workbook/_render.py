@@ -3,13 +3,13 @@
 import io
 import threading
 from collections.abc import Callable
-from typing import Any
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from critvisc._style import Sheet, contents, current_sheet
+from critvisc.workbook._controls import Values
 
 _ONE_AT_A_TIME = threading.RLock()  # sliders may report on another thread, and Matplotlib is not thread-safe
 
@@ -37,30 +37,20 @@ class Renderer:
     """Calls one figure function again and again."""
 
     def __init__(self, draw: Callable[..., Figure]) -> None:
-        self._draw, self._sheet = draw, Sheet()
+        self.draw, self.sheet = draw, Sheet()
         self._frame: list[object] = []
-        self._background: Any = None
+        self._background = None
 
-    def __call__(self, values: dict[str, Any], compression: int = 1) -> tuple[Figure, bytes]:
-        """The figure at these values, and its PNG."""
-        fig, picture = self.picture(values)
-        return fig, as_png(picture, compression)
-
-    @property
-    def points(self) -> list[Any]:
-        """The uses of `measured` in the last picture."""
-        return self._sheet.points
-
-    def picture(self, values: dict[str, Any]) -> tuple[Figure, Image.Image]:
+    def __call__(self, values: Values) -> tuple[Figure, Image.Image]:
         with _ONE_AT_A_TIME:
-            self._sheet.points = []
-            token = current_sheet.set(self._sheet)
+            self.sheet.points = []
+            token = current_sheet.set(self.sheet)
             try:
-                fig = self._draw(**values)
+                fig = self.draw(**values)
             finally:
                 current_sheet.reset(token)
             if not isinstance(fig, Figure):
-                raise TypeError(f"{self._draw.__name__} must return its figure, not {type(fig).__name__}")
+                raise TypeError(f"{self.draw.__name__} must return its figure, not {type(fig).__name__}")
             return fig, self._paint(fig)
 
     def _paint(self, fig: Figure) -> Image.Image:
@@ -69,7 +59,7 @@ class Renderer:
         if any(ax.images or len(ax.patches) or ax.collections for ax in fig.axes):
             # Filled areas would hide the frame and its ticks, so those are drawn again on top.
             moving += [spine for ax in fig.axes for spine in ax.spines.values()]
-        if fig is not self._sheet.fig or not self._sheet.reusable(self._sheet.request):
+        if fig is not self.sheet.fig or not self.sheet.reusable(self.sheet.request):
             canvas.draw()
         else:
             if _frame(fig) == self._frame:

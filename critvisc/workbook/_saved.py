@@ -6,8 +6,8 @@ only when CRITVISC_SAVE_TO names a folder, as ``critvisc save`` does.
 
 import json
 import os
-import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,7 @@ def lacking(needs: Sequence[str]) -> list[str]:
     return [name for name in needs if datasets.load(name) is None]
 
 
-def name_of(function: Any) -> str:
+def name_of(function: object) -> str:
     name = getattr(function, "__name__", "")
     if not (callable(function) and name.isidentifier()):
         raise TypeError("with needs=, give a function made with def; its name is that of the saved result")
@@ -46,7 +46,7 @@ def destination(name: str) -> Path | None:
     return Path(folder, name) if folder else None
 
 
-def keep(stem: Path, needs: Sequence[str], **content: Any) -> None:
+def keep(stem: Path, needs: Sequence[str], **content: object) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
     text = json.dumps({"version": _VERSION, "needs": list(needs), **content}, indent=1, ensure_ascii=False)
     stem.with_suffix(".json").write_text(text + "\n", "utf-8", newline="\n")
@@ -54,18 +54,14 @@ def keep(stem: Path, needs: Sequence[str], **content: Any) -> None:
 
 def find(name: str) -> Path | None:
     """The saved result beside this notebook, or else the book's own."""
-    for folder in (Path.cwd(), NOTEBOOKS):
-        path = folder / FOLDER / f"{name}.json"
-        sys.audit("critvisc.look_for", path)  # tells `critvisc figures` that the notebook depends on it
-        if path.exists():
-            return path
-    return None
+    paths = (folder / FOLDER / f"{name}.json" for folder in (Path.cwd(), NOTEBOOKS))
+    return next(filter(Path.exists, paths), None)
 
 
-def read(path: Path) -> dict[str, Any]:
+def read(path: Path, version: int = _VERSION) -> dict[str, Any]:
     content = json.loads(path.read_text("utf-8"))
-    if content.get("version") != _VERSION:
-        raise ValueError(f"{path} has version {content.get('version')}; this critvisc reads {_VERSION}")
+    if content.get("version") != version:
+        raise ValueError(f"{path} has version {content.get('version')}; this critvisc reads {version}")
     return content
 
 
@@ -96,7 +92,7 @@ def _command(arguments: str) -> str:
     return f"run `critvisc {arguments}` (in a clone, `python run.py {arguments}`)"
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any) -> object:
     """Text, numbers and nested sequences of them, as JSON holds them."""
     if isinstance(value, str):
         return value
@@ -108,19 +104,18 @@ def _plain(value: Any) -> Any:
         return float(f"{float(value):.13g}")
 
 
-def statistics(
-    compute: Any, needs: Sequence[str], show: Callable[[Any], None], fits: Callable[[Any], bool], what: str
-) -> None:
+def statistics(compute: Any, needs: Sequence[str], show: Callable[[Any], None], what: str) -> None:
     """Show what ``compute`` returns if the sets are there, and else what it returned when it was saved.
 
-    Saved values that ``fits`` refuses belong to another version of the notebook, and count as none.
+    Saved values that ``show`` refuses belong to another version of the notebook, and count as none.
     """
     name = name_of(compute)
     if sets := lacking(needs):
-        path = find(name)
-        saved = read(path).get("values") if path else None
-        if found := saved is not None and fits(saved):
-            show(saved)
+        found = False
+        if (path := find(name)) and "values" in (saved := read(path)):
+            with suppress(ValueError):
+                show(saved["values"])
+                found = True
         announce(what, name, sets, found=found)
         return
     values = _plain(compute())

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
-from typing import Any
 
 from IPython.display import display
 
 from critvisc.workbook._plotted import RECORD, numbers_record
 from critvisc.workbook._saved import statistics
 
-Rows = Iterable[Sequence[Any]]
+Rows = Iterable[Sequence[object]]
 
 
-def _cell(cell: Any) -> tuple[str, list[Any]]:
+def _cell(cell: object) -> tuple[str, list[object]]:
     """A cell's text and the numbers behind it."""
     if isinstance(cell, str | Integral):
         return str(cell), []
@@ -33,11 +32,7 @@ def table(
     the names of sets of measurements, ``rows`` is a function that returns the rows.
     """
     if needs:
-
-        def fits(values: Rows) -> bool:
-            return all(len(row) == len(columns) for row in values)
-
-        statistics(rows, needs, lambda values: _show(columns, values, headline), fits, "table")
+        statistics(rows, needs, lambda values: _show(columns, values, headline), "table")
     else:
         _show(columns, rows() if callable(rows) else rows, headline)
 

@@ -11,12 +11,12 @@ and that button then stays dead. This one announces the file, and the kernel ask
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import anywidget
 import traitlets
 
 from critvisc._read.files import refuse_large
+from critvisc.workbook._plotted import Json
 
 _PIECE = 1_000_000  # bytes
 
@@ -33,15 +33,15 @@ class Upload(anywidget.AnyWidget):
         .critvisc-form:has(.critvisc-sending) .critvisc-results, .critvisc-no-button { display: none; }
         .critvisc-form .widget-upload { width: 200px; margin-right: 1em; }
     """
-    value: Any = traitlets.Any(())
+    value = traitlets.Tuple()
 
     def __init__(self, on_chosen: Callable[[], None], on_failed: Callable[[str], None]) -> None:
         super().__init__()
         self._on_chosen, self._on_failed = on_chosen, on_failed
-        self._file: dict[str, Any] = {}
+        self._file: Json = {}
         self.on_msg(self._receive)
 
-    def _receive(self, _widget: object, message: dict[str, Any], pieces: Sequence[memoryview]) -> None:
+    def _receive(self, _widget: object, message: Json, pieces: Sequence[memoryview]) -> None:
         if "name" in message:
             self._file, self.value = message | {"content": bytearray()}, ()
             self._on_chosen()
@@ -62,7 +62,7 @@ class Upload(anywidget.AnyWidget):
             self._on_failed(problem)
 
 
-def _problem(file: dict[str, Any], error: str | None) -> str | None:
+def _problem(file: Json, error: str | None) -> str | None:
     try:
         refuse_large(file["size"], file["name"])
     except ValueError as too_large:

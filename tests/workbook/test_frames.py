@@ -76,6 +76,6 @@ def test_a_frame_is_the_figure_with_one_control_moved(shaded, capsys):
     assert capsys.readouterr().out == ""
     assert ["picture" in frame for frame in slope["frames"]] == [True, False, True] and slope["start"] == 1
     frame = pixels(base64.b64decode(offset["frames"][1]["picture"]))
-    right, wrong = (pixels(Renderer(draw)(values)[1]) for values in ({"offset": 1}, {}))
+    right, wrong = (np.asarray(Renderer(draw)(values)[1], dtype=int) for values in ({"offset": 1}, {}))
     assert abs(frame - right).max() < 64 < abs(frame - wrong).max()
     assert abs(frame - right).mean() < 2 and np.median(frame[:, :20]) == 255

@@ -38,7 +38,7 @@ def hump(slope=1.0, run="first", top=10, scale="linear", unit="m"):
     fig, (left, right) = figure(1, 2, size=(5, 3))
     left.plot(X, slope * X, "k", label="model")
 
-    @measured(fig, needs=["steam"], key=run)
+    @measured(fig, needs=["steam"], key=run, inputs={"STEP": STEP})
     def rows():
         x, y = datasets.load("steam").T
         left.plot(x, y + STEP, **points(1), label=f"{run} run")

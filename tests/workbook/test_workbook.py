@@ -1,12 +1,9 @@
 """The slider helper, the reuse of figures, and the export of plotted numbers."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
 from ipywidgets.widgets.widget import _instances
-from PIL import Image
 
 from critvisc._commands.save import WIDGET
 from critvisc.workbook import (
@@ -39,8 +36,8 @@ def draw(slope=1.0, top=30, name="model"):
     return fig
 
 
-def pixels(png):
-    return np.asarray(Image.open(io.BytesIO(png)), dtype=int)
+def pixels(picture):
+    return np.asarray(picture, dtype=int)
 
 
 @pytest.mark.parametrize("change", [{"slope": 2.0}, {"top": 50}, {"name": "other"}])

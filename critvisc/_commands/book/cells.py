@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from html import escape
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from nbconvert.filters.ansi import strip_ansi
+from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
@@ -18,7 +18,7 @@ from critvisc._commands.book.sliders import controls_html
 from critvisc._commands.save import WIDGET, folded
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._gallery import Drawn, cards
-from critvisc.workbook._plotted import RECORD
+from critvisc.workbook._plotted import RECORD, Json
 
 _EXPORTS = ("png", "pdf", "csv")
 # Code passes as a comment until the page is written: parsing its many tags would treble the book's time.
@@ -44,11 +44,11 @@ class Place:
         return f"Figure {f'{chapter[1]}.' if chapter else ''}{next(self.figures)}"
 
 
-def _record(output: Any) -> dict[str, Any]:
+def _record(output: NotebookNode) -> Json:
     return output.get("data", {}).get(RECORD, {})
 
 
-def _picture(output: Any, kind: str, caption: str, place: Place) -> str:
+def _picture(output: NotebookNode, kind: str, caption: str, place: Place) -> str:
     data, width = output.data, output.get("metadata", {}).get(kind, {}).get("width")
     name = escape(_record(output).get("name", ""))
     attributes = f'alt="{name.replace("_", " ") or "picture"}"'
@@ -67,7 +67,7 @@ def _picture(output: Any, kind: str, caption: str, place: Place) -> str:
     return f'<figure id="{name}">{picture}<figcaption>{below}</figcaption></figure>'
 
 
-def _output(output: Any, captions: dict[str, str], place: Place) -> str:
+def _output(output: NotebookNode, captions: dict[str, str], place: Place) -> str:
     data, record = output.get("data", {}), _record(output)
     for kind in ("image/png", "image/jpeg"):
         if kind in data:
@@ -88,7 +88,7 @@ def _output(output: Any, captions: dict[str, str], place: Place) -> str:
     return f"<pre>{escape(strip_ansi(text))}</pre>" if text else ""
 
 
-def _outputs(cell: Any, place: Place) -> str:
+def _outputs(cell: NotebookNode, place: Place) -> str:
     captions = {
         _record(output)["name"]: output.data["text/markdown"]
         for output in cell.outputs
@@ -98,7 +98,7 @@ def _outputs(cell: Any, place: Place) -> str:
     return "\n".join(f'<div class="output">{part}</div>' for part in parts if part)
 
 
-def _code(cell: Any) -> str:
+def _code(cell: NotebookNode) -> str:
     """The code; if the cell is folded, behind its opening comment."""
     code = _SEALED.format(highlight(cell.source, PythonLexer(), HtmlFormatter()))
     if not folded(cell):
@@ -112,7 +112,7 @@ def unsealed(html: str) -> str:
     return re.sub(_SEALED.format("(.*?)"), r"\1", html, flags=re.DOTALL)
 
 
-def cell_html(cell: Any, place: Place) -> str:
+def cell_html(cell: NotebookNode, place: Place) -> str:
     if cell.cell_type == "markdown":
         return to_html(cell.source, cell.get("attachments"))
     if cell.cell_type != "code" or not cell.source.strip():

@@ -4,7 +4,6 @@ import re
 import warnings
 from html import escape
 from pathlib import Path
-from typing import Any
 from xml.etree.ElementTree import tostring
 from xml.sax.saxutils import unescape
 
@@ -70,7 +69,7 @@ class _Renderer(IPythonRenderer):
     def anchor(self, heading: str) -> str:
         return heading.replace(" ", "-")  # as in Jupyter
 
-    def heading(self, text: str, level: int, **attrs: Any) -> str:
+    def heading(self, text: str, level: int, **attrs: object) -> str:
         anchor = self.anchor(BeautifulSoup(f"<p>{text}</p>", "html.parser").get_text())
         return f'<h{level} id="{escape(anchor)}">{text}</h{level}>\n'
 

@@ -4,13 +4,14 @@ import base64
 import json
 from html import escape
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
+
+from critvisc.workbook._plotted import Json
 
 PICTURES = "pictures"  # the book's folder of frames
 
 
-def _written(frame: dict[str, Any], stem: str, book: Path) -> dict[str, Any]:
+def _written(frame: Json, stem: str, book: Path) -> Json:
     """The frame with its picture's address in place of the picture."""
     if "picture" not in frame:
         return frame
@@ -20,7 +21,7 @@ def _written(frame: dict[str, Any], stem: str, book: Path) -> dict[str, Any]:
     return words | {"address": quote(address)}
 
 
-def _control(control: dict[str, Any], stem: str, book: Path) -> str:
+def _control(control: Json, stem: str, book: Path) -> str:
     frames = [_written(frame, f"{stem}-{n}", book) for n, frame in enumerate(control["frames"])]
     start = control["start"]
     shared = f'autocomplete="off" data-start="{start}" data-frames="{escape(json.dumps(frames))}"'
@@ -36,7 +37,7 @@ def _control(control: dict[str, Any], stem: str, book: Path) -> str:
     return f'<label><span class="name">{escape(control["label"])}</span>{field}</label>'
 
 
-def _preset(preset: dict[str, Any], controls: list[dict[str, Any]], stem: str, book: Path) -> str:
+def _preset(preset: Json, controls: list[Json], stem: str, book: Path) -> str:
     """A button. Its readings are those of the controls that the book shows."""
     pairs = zip(controls, preset["readings"], strict=True)
     frame = _written(preset, stem, book) | {"readings": [text for c, text in pairs if len(c["frames"]) > 1]}
@@ -45,7 +46,7 @@ def _preset(preset: dict[str, Any], controls: list[dict[str, Any]], stem: str, b
     )
 
 
-def controls_html(drawn: dict[str, Any], stem: str, book: Path) -> str:
+def controls_html(drawn: Json, stem: str, book: Path) -> str:
     """Write the frames as ``stem``-CONTROL-POSITION. The controls stay hidden unless scripts run."""
     controls = drawn["controls"]
     presets = [
