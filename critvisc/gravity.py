@@ -5,25 +5,24 @@ potential across the layer. Below the critical temperature the layer may hold th
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import elementwise
 
+from critvisc._input.values import Array
 from critvisc.linear_model import LinearModel
 
 __all__ = ["density_profile", "layer_average"]
 
-_Array = NDArray[np.float64]
-_Density = Callable[[Any, _Array], _Array]
+_Density = Callable[..., Array]
 
 # Gauss-Legendre in u, with distance = u^4: properties are singular at the level where mu = 0.
 _U, _W = np.polynomial.legendre.leggauss(24)
 _DISTANCE, _WEIGHT = ((_U + 1) / 2) ** 4, 2 * ((_U + 1) / 2) ** 3 * _W
 
 
-def _levels(mid: _Array, head: _Array) -> tuple[_Array, _Array]:
+def _levels(mid: Array, head: Array) -> tuple[Array, Array]:
     """Quadrature nodes in mu and weights (last axis), crowding towards mu = 0 from both sides."""
     low, high = (mid - head / 2)[..., None], (mid + head / 2)[..., None]
     split = np.clip(0, low, high)
@@ -33,11 +32,11 @@ def _levels(mid: _Array, head: _Array) -> tuple[_Array, _Array]:
 
 
 def _mid_potential(
-    density: _Density, key: NDArray[Any], mean: _Array, head: _Array, uniform: _Array
-) -> _Array:
+    density: _Density, key: NDArray[np.number], mean: Array, head: Array, uniform: Array
+) -> Array:
     """mu at half height, such that the layer has the given mean density, at which mu is ``uniform``."""
 
-    def excess(offset: _Array, key: NDArray[Any], mean: _Array, head: _Array, uniform: _Array) -> _Array:
+    def excess(offset: Array, key: NDArray[np.number], mean: Array, head: Array, uniform: Array) -> Array:
         mu, weight = _levels(uniform + offset * head, head)
         return np.sum(weight * density(key[..., None], mu), axis=-1) - mean
 
@@ -46,8 +45,8 @@ def _mid_potential(
 
 
 def stratify(
-    density: _Density, key: NDArray[Any], mean: _Array, head: _Array, uniform: _Array
-) -> tuple[_Array, _Array]:
+    density: _Density, key: NDArray[np.number], mean: Array, head: Array, uniform: Array
+) -> tuple[Array, Array]:
     """The densities at a layer's levels, and each level's share of the height, along a new last axis.
 
     This serves any equation of state, in any units. ``density(key, mu)`` is the isotherm that ``key`` names,
@@ -59,7 +58,7 @@ def stratify(
 
 def _layer(
     model: LinearModel, t: ArrayLike, mean_drho: ArrayLike, head: ArrayLike
-) -> tuple[_Array, _Array, _Array, _Array]:
+) -> tuple[Array, Array, Array, Array]:
     """The arguments in one shape, and mu of the uniform fluid, which is 0 inside the dome."""
     t, mean_drho, head = np.broadcast_arrays(*(np.asarray(a, dtype=float) for a in (t, mean_drho, head)))
     if np.any(head <= 0):
@@ -69,7 +68,7 @@ def _layer(
 
 def density_profile(
     model: LinearModel, t: ArrayLike, mean_drho: ArrayLike, head: ArrayLike, z: ArrayLike
-) -> Any:
+) -> Array:
     """drho at the level z, from -1/2 at the bottom to 1/2 at the top, in a layer of known mean density.
 
     >>> model = LinearModel(beta=0.35, gamma=1.19, B=1.82, Gamma=0.075)
@@ -81,12 +80,12 @@ def density_profile(
 
 
 def layer_average(
-    quantity: Callable[[_Array], _Array],
+    quantity: Callable[[Array], Array],
     model: LinearModel,
     t: ArrayLike,
     mean_drho: ArrayLike,
     head: ArrayLike,
-) -> Any:
+) -> Array:
     """The mean over height of ``quantity(drho)``, whose argument gains a last axis for the levels."""
     drho, weight = stratify(model.density, *_layer(model, t, mean_drho, head))
     return np.sum(weight * np.where(weight == 0, 0, quantity(drho)), axis=-1)[()]

@@ -9,10 +9,11 @@ r is the distance from the critical point; theta is 0 on the critical isochore a
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from critvisc._input.values import Array
 
 __all__ = ["LinearModel"]
 
@@ -45,12 +46,12 @@ class LinearModel:
     def _k(self) -> float:
         return self.B * (self._b2 - 1) ** self.beta
 
-    def coexistence(self, t: ArrayLike) -> Any:
+    def coexistence(self, t: ArrayLike) -> Array:
         """|drho| of the coexisting phases; NaN above the critical temperature."""
         t = np.asarray(t, dtype=float)
         return np.where(t <= 0, self.B * np.abs(t) ** self.beta, np.nan)[()]
 
-    def parameters(self, t: ArrayLike, drho: ArrayLike) -> tuple[Any, Any]:
+    def parameters(self, t: ArrayLike, drho: ArrayLike) -> tuple[Array, Array]:
         """The parametric coordinates (r, theta) of a state."""
         t, drho = np.broadcast_arrays(np.asarray(t, dtype=float), np.asarray(drho, dtype=float))
         # r - b^2 (drho/k)^2 r^(1 - 2 beta) = t. In units of the larger of |t| and r on the critical
@@ -73,18 +74,18 @@ class LinearModel:
             theta = np.where(unit == 0, 0, drho / (self._k * r**self.beta))
         return r[()], np.clip(theta, -1, 1)[()]
 
-    def susceptibility(self, t: ArrayLike, drho: ArrayLike) -> Any:
+    def susceptibility(self, t: ArrayLike, drho: ArrayLike) -> Array:
         """chi = d(drho)/d(mu) at constant t; inf at the critical point."""
         r, theta = self.parameters(t, drho)
         with np.errstate(divide="ignore"):
             return self.Gamma * r**-self.gamma / (1 + (2 * self.gamma * self._b2 - 3) * theta**2)
 
-    def chemical_potential(self, t: ArrayLike, drho: ArrayLike) -> Any:
+    def chemical_potential(self, t: ArrayLike, drho: ArrayLike) -> Array:
         """mu at a state."""
         r, theta = self.parameters(t, drho)
         return self._k / self.Gamma * r ** (self.beta + self.gamma) * theta * (1 - theta**2)
 
-    def density(self, t: ArrayLike, mu: ArrayLike) -> Any:
+    def density(self, t: ArrayLike, mu: ArrayLike) -> Array:
         """drho at a given mu. Below Tc it jumps across the dome at mu = 0, where the liquid is returned."""
         t, mu = np.broadcast_arrays(np.asarray(t, dtype=float), np.asarray(mu, dtype=float))
         # With s = r - (the least r on this isotherm), |mu| is a product of powers of s + constant,

@@ -8,9 +8,9 @@ import pandas as pd
 
 from critvisc._fluid import Fluid, _coolprop
 from critvisc._fluid.backgrounds import alkanes
-from critvisc._rows.mixtures import refuse_other_substance
 from critvisc._rows.reasons import Reason, first_of, off_by_a_factor, omissions
 from critvisc._rows.states import Coordinates
+from critvisc._rows.substance import refuse_other_substance
 from critvisc._rows.table import Array, column
 
 MODELS = ["background", "coolprop", "fluid", "published"]

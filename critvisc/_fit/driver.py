@@ -2,7 +2,7 @@
 
 import difflib
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -11,30 +11,32 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from critvisc._fit.estimate import Estimate
+from critvisc._fit.binary_checks import scrutinise
+from critvisc._fit.binary_model import TITLES, BinaryModel
+from critvisc._fit.fitted import VERSIONS, Workings
 from critvisc._fit.fluid_model import FluidModel
-from critvisc._fit.mixture_checks import scrutinise
-from critvisc._fit.mixture_model import TITLES, MixtureModel
-from critvisc._fit.model import FunctionModel, Model
+from critvisc._fit.minimum import Minimum
+from critvisc._fit.model import Function, FunctionModel, Model, Named
 from critvisc._fit.result import FitResult
-from critvisc._fit.run import Run, read_run
+from critvisc._fit.run import Phases, Run, read_binary_liquid, read_pure_fluid, read_run
 from critvisc._fit.search import search
-from critvisc._fit.solution import VERSIONS, Workings
 from critvisc._fluid import Fluid
+from critvisc._input.values import as_table
 from critvisc._rows.reasons import omissions
+from critvisc._rows.states import Coordinates
 
 
 def fit(
     data: Any,
     fluid: str | Fluid | None = None,
     *,
-    model: str | Callable[..., Any] | None = None,
+    model: str | Function | None = None,
     free: Iterable[str] | None = None,
     fixed: Mapping[str, float] | None = None,
     start: Mapping[str, float] | None = None,
     quantity: str | None = None,
     Tc: float | None = None,
-    phase: str | Iterable[str | None] | None = None,
+    phase: Phases = None,
     label: str = "",
     xc: float | Mapping[str, float] | None = None,
     degree: int | None = None,
@@ -86,60 +88,67 @@ def fit(
     """
     fixed, start = _numbers(fixed, "fixed"), _numbers(start, "start")
     given = {**start, **fixed}
-    free = None if free is None else list(dict.fromkeys([free] if isinstance(free, str) else free))
-    if free and not callable(model):
-        free = ["Tc_shift" if name == "Tc" else name for name in free]
+    if free is not None:
+        aliases = {} if callable(model) else {"Tc": "Tc_shift"}
+        free = [aliases.get(name, name) for name in ([free] if isinstance(free, str) else free)]
 
-    read = partial(read_run, data, quantity, whole=callable(model), fluid=None, Tc=Tc, phase=phase, xc=None)
+    table = as_table(data).copy()
     chosen: Model
     if callable(model):
         if any(argument is not None for argument in (fluid, Tc, phase, xc, degree)):
             named = "fluid, Tc, phase, xc and degree belong to the named models"
             raise ValueError(f"{named}; a function brings its own.")
-        run, chosen = read(), FunctionModel(model, given)
+        run, chosen = read_run(table, quantity, Coordinates("table")), FunctionModel(model, given)
     elif fluid is None:
-        run, chosen = _mixture(read, model, xc, degree, given, free or [])
+        given |= _critical_composition(xc, given)
+        value = given.get("xc", 0.5 if "xc" in (free or ()) else None)
+        name = _name_of_binary_model(model, value)
+        run = read_binary_liquid(table, quantity, Tc, phase, value if xc is None else xc)
+        chosen = BinaryModel.choose(run, name, degree, value)
     elif xc is None and degree is None:
         base = fluid if isinstance(fluid, Fluid) else Fluid(fluid)
-        run = read(fluid=base)
-        chosen = FluidModel.choose(run, base, base is not fluid, None if model is None else str(model))
+        run = read_pure_fluid(table, quantity, base, Tc, phase)
+        chosen = FluidModel.choose(run, base, base is not fluid, model)
     else:
         raise ValueError("xc and degree belong to a binary liquid: leave the fluid out.")
+    return _solve(chosen, run, _free_names(chosen, free, fixed, start), given, str(label))
 
-    names = _free_names(chosen, free, fixed, start)
-    values = _values(chosen, given)
-    values |= chosen.adapt(run, values, [*given] if xc is None else [*given, "xc"], names)
+
+def _solve(model: Model, run: Run, names: list[str], given: Named, label: str) -> FitResult:
+    values = _values(model, given)
+    values |= model.adapt(run, values, given, names)
     held = {name: value for name, value in values.items() if name not in names}
 
-    run, found = search(chosen, run, {name: values[name] for name in names}, held)
+    run, found = search(model, run, {name: values[name] for name in names}, held)
     doubts, remarks = list[str](), list[str]()
-    if isinstance(chosen, MixtureModel):
-        found, doubts, remarks = scrutinise(chosen, run, found, held)
+    if isinstance(model, BinaryModel):
+        found, doubts, remarks = scrutinise(model, run, found, held)
         if np.isnan(run.coordinates.Tc):  # with none given, the Tc that was found is the one to count from
-            chosen.centre_on(chosen.Tc + found.params["Tc_shift"])
+            model.centre_on(model.Tc + found.params["Tc_shift"])
             found = replace(found, params=found.params | {"Tc_shift": 0.0})
-            run = replace(run, coordinates=chosen.coordinates)
+            run = replace(run, coordinates=model.coordinates)
 
-    cautions = omissions(run.states, run.left_out, partial(chosen.explain, values=held | found.params))
-    cautions += [*run.caveats, *chosen.caveats(run, found.params, held, given), *doubts]
+    cautions = omissions(run.states, run.left_out, partial(model.explain, values=held | found.params))
+    cautions += [*run.caveats, *model.caveats(run, found.params, held, given), *doubts]
     cautions += [f"The data do not determine {name}: {why}." for name, why in found.undetermined.items()]
     for caution in cautions:
-        warnings.warn(caution, stacklevel=2)
+        warnings.warn(caution, stacklevel=3)
 
     predicted, sigma = np.full((2, len(run.states)), np.nan)
     predicted[run.used], sigma[run.used] = found.predicted, found.sigma
+    weights = tuple(f"u_{name}" for name in run.uncertainty)
     return FitResult(
         params=found.params,
         fixed=held,
         undetermined=tuple(found.undetermined),
         notes=(*cautions, *remarks, *_remarks(found, run)),
         quantity=run.quantity,
-        label=str(label),
-        _workings=Workings(chosen, run, predicted, sigma, found.covariance, found.weights, VERSIONS),
+        label=label,
+        _workings=Workings(model, run, predicted, sigma, found.covariance, weights, VERSIONS),
     )
 
 
-def _numbers(values: Mapping[str, float] | None, argument: str) -> dict[str, float]:
+def _numbers(values: Named | None, argument: str) -> dict[str, float]:
     try:
         numbers = {name: float(value) for name, value in ({} if values is None else values).items()}
     except (AttributeError, TypeError, ValueError):
@@ -150,35 +159,27 @@ def _numbers(values: Mapping[str, float] | None, argument: str) -> dict[str, flo
     return numbers
 
 
-def _mixture(
-    read: Callable[..., Run], model: Any, xc: Any, degree: Any, given: Mapping[str, float], free: list[str]
-) -> tuple[Run, Model]:
-    value, name = _critical_composition(xc, given, free), None if model is None else str(model)
-    name = "1981" if name is None and value is not None else name
-    if name not in TITLES:
-        choices = f"{list(TITLES)}" + ("" if name is None else f", not {name!r}")
+def _name_of_binary_model(asked: str | None, xc: float | None) -> str:
+    name = "1981" if asked is None and xc is not None else asked
+    if str(name) not in TITLES:
+        choices = f"{list(TITLES)}" + ("" if name is None else f", not {str(name)!r}")
         raise ValueError(f"Name a fluid, as in fluid='CO2', or choose a model of a mixture: {choices}.")
-    run = read(xc=value if xc is None else xc)
-    if np.isnan(run.coordinates.Tc) and "Tc_shift" in given:
-        raise ValueError("Tc_shift counts from the critical temperature: give that too, as in Tc=307.0.")
-    return run, MixtureModel.choose(run, name, degree, value)
+    return str(name)
 
 
-def _critical_composition(xc: Any, given: Mapping[str, float], free: list[str]) -> float | None:
-    """From the argument, or from fixed or start; the middle if it is free and has no value."""
+def _critical_composition(xc: float | Named | None, given: Named) -> Named:
+    """The argument xc as a parameter's value."""
     if xc is None:
-        return given.get("xc", 0.5 if "xc" in free else None)
+        return {}
     values = list(xc.values()) if isinstance(xc, Mapping) else [xc]
     if len(values) != 1 or not (isinstance(values[0], Real) and 0 < float(values[0]) < 1):
         raise ValueError(f"xc = {xc!r} must be one fraction between 0 and 1, not in %.")
     if given.get("xc", values[0]) != values[0]:
         raise ValueError(f"xc is given twice, as {values[0]} and as {given['xc']}.")
-    return float(values[0])
+    return {"xc": float(values[0])}
 
 
-def _free_names(
-    model: Model, free: Iterable[str] | None, fixed: Mapping[str, float], start: Mapping[str, float]
-) -> list[str]:
+def _free_names(model: Model, free: Iterable[str] | None, fixed: Named, start: Named) -> list[str]:
     asked = [name for name in model.default_free if name not in fixed] if free is None else free
     names = list(dict.fromkeys([*asked, *(name for name in model.always_free if name not in fixed)]))
     for name in (*names, *fixed, *start):
@@ -195,7 +196,7 @@ def _free_names(
     return names
 
 
-def _values(model: Model, given: Mapping[str, float]) -> dict[str, float]:
+def _values(model: Model, given: Named) -> dict[str, float]:
     values = {name: given.get(name, spec.value) for name, spec in model.parameters.items()}
     for name, spec in model.parameters.items():
         if not spec.lower <= values[name] <= spec.upper:
@@ -204,18 +205,17 @@ def _values(model: Model, given: Mapping[str, float]) -> dict[str, float]:
     return values
 
 
-def _remarks(found: Estimate, run: Run) -> list[str]:
+def _remarks(found: Minimum, run: Run) -> list[str]:
     """Signs that the model or the stated uncertainties do not describe the data."""
-    remarks, measured = [], run.measured[run.used]
-    dof = measured.size - len(found.params)
-    if run.quantity in run.uncertainty and special.chdtrc(dof, found.chi2) < 0.01:
+    remarks, z = [], found.residuals / found.sigma
+    chi2, dof = z @ z, z.size - len(found.params)
+    if run.quantity in run.uncertainty and special.chdtrc(dof, chi2) < 0.01:
         remarks.append(
-            f"The scatter is {np.sqrt(found.chi2 / dof):.2g} times the stated uncertainty; "
+            f"The scatter is {np.sqrt(chi2 / dof):.2g} times the stated uncertainty; "
             "the standard errors are enlarged by that factor."
         )
-    z = (measured / found.predicted - 1) / found.sigma
     # For independent residuals the lag-one correlation has the standard deviation 1 / sqrt(n).
-    if found.params and found.chi2 > 0.01 and z[1:] @ z[:-1] / found.chi2 > 3 / np.sqrt(z.size):
+    if found.params and chi2 > 0.01 and z[1:] @ z[:-1] / chi2 > 3 / np.sqrt(z.size):
         remarks.append(
             "Neighbouring rows deviate alike, so the misfit is systematic and the standard errors are too "
             "small. See how far the values move when the background or Tc is freed."

@@ -1,7 +1,7 @@
 """A pure fluid: the 1981 or 1988 crossover on the backgrounds and equation of state of ``Fluid``."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from critvisc._fit.model import Curve, Model, Named, Parameter, exponent, length
+from critvisc._fit.model import Curve, Function, Model, Named, Parameter, Recipe, exponent, length
 from critvisc._fit.run import Run
 from critvisc._fluid import Fluid, State
 from critvisc._fluid.constants import PREFIX, USER
@@ -61,6 +61,7 @@ class FluidModel(Model):
     def choose(cls, run: Run, base: Fluid, named: bool, name: str | None) -> "FluidModel":
         """The model for a request with a fluid, which the user either only ``named`` or made."""
         quantity, state = run.quantity, run.coordinates.kind
+        name = None if name is None else str(name)
         if name not in (None, "1981", "1988"):
             raise ValueError(
                 f"With a fluid the model is '1981' or '1988', not {name!r}; the others take none."
@@ -82,7 +83,7 @@ class FluidModel(Model):
         return cls(fluid, quantity, run.coordinates, _title(fluid, run))
 
     @classmethod
-    def rebuild(cls, recipe: Mapping[str, Any], quantity: str, own: Any) -> "FluidModel":
+    def rebuild(cls, recipe: Recipe, quantity: str, own: Function) -> "FluidModel":
         """The model that gave this ``recipe``; ``own`` is the user's background, if it had one."""
         background = own if recipe["background"] == "function" else recipe["background"]
         name, constants = recipe["fluid"], recipe["constants"]
@@ -90,7 +91,7 @@ class FluidModel(Model):
         coordinates = Coordinates(recipe["state"], recipe["Tc"], name, recipe["phase"], recipe["by_row"])
         return cls(fluid, quantity, coordinates, recipe["title"])
 
-    def recipe(self) -> dict[str, Any]:
+    def recipe(self) -> Recipe:
         fluid = self._fluid
         return {
             "kind": "fluid",
@@ -148,9 +149,7 @@ class FluidModel(Model):
             eta = factor * self._with(v).viscosity(s.T, s.rho)
         return eta / s.rho if self._quantity == "nu" else eta
 
-    def adapt(
-        self, run: Run, values: Named, given: Collection[str], free: Collection[str]
-    ) -> dict[str, float]:
+    def adapt(self, run: Run, values: Named, given: Collection[str], free: Collection[str]) -> Named:
         if self._thermal and "qd_inv" not in (*given, *free):  # untouched, both cutoffs are those of `Fluid`
             self._cutoffs_apart = True
         gaps = run.states["T"].to_numpy() - self.coordinates.Tc
@@ -215,7 +214,7 @@ def _title(fluid: Fluid, run: Run) -> str:
     return f"{title}, scaled" if fluid.scaled else title
 
 
-def _make(name: str, model: str, quantity: str, scaled: bool, background: Any, constants: Named) -> Fluid:
+def _make(name: str, model: str, quantity: str, scaled: bool, background: object, constants: Named) -> Fluid:
     form = "1988" if quantity in _THERMAL else None
     route: Any = {"model": model, "conductivity_model": form, "scaled": scaled, "background": background}
     fluid = Fluid(name, **(route | constants))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from critvisc._fit.run import Run
 from critvisc._rows.reasons import Mask, Reason, Reasons, because, first_of, off_by_a_factor
@@ -14,6 +15,8 @@ from critvisc._rows.table import Array
 
 Named = Mapping[str, float]  # values of parameters
 Curve = Callable[[Named], Array]  # one prediction a row
+Function = Callable[..., ArrayLike]  # a user's own model or background
+Recipe = dict[str, Any]  # a model as JSON holds it
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Model:
     always_free: tuple[str, ...] = ()  # those that have no default value, and are fitted unless fixed
     background: dict[str, float] | None = None  # values that switch the enhancement off, if it stands apart
     Tc: float | None = None  # None for a user's function
-    side = 0  # of Tc, on which a mixture has one phase: +1 above, -1 below
+    side = 0  # of Tc, on which a binary liquid has one phase: +1 above, -1 below
     coordinates = Coordinates("table")
     range_setting: Collection[str] = ("Tc_shift",)  # the parameters that decide which rows have a value
 
@@ -58,9 +61,7 @@ class Model:
         """The model on these rows; NaN where it has no value."""
         raise NotImplementedError
 
-    def adapt(
-        self, run: Run, values: Named, given: Collection[str], free: Collection[str]
-    ) -> dict[str, float]:
+    def adapt(self, run: Run, values: Named, given: Collection[str], free: Collection[str]) -> Named:
         """Set the bounds that depend on the measurements, and return better start values."""
         return {}
 
@@ -97,7 +98,7 @@ class Model:
             return []
         return off_by_a_factor(run.measured[run.used], self.bind(run.states[run.used])(held))
 
-    def recipe(self) -> dict[str, Any]:
+    def recipe(self) -> Recipe:
         """Plain data from which a saved fit rebuilds the model."""
         raise NotImplementedError
 
@@ -105,7 +106,7 @@ class Model:
 class FunctionModel(Model):
     """``function(data, **parameters)``."""
 
-    def __init__(self, function: Callable[..., Any], values: Named, title: str = ""):
+    def __init__(self, function: Function, values: Named, title: str = ""):
         self._function = function
         self.title = title or f"function {getattr(function, '__name__', type(function).__name__)}"
         self.parameters = {
@@ -130,5 +131,5 @@ class FunctionModel(Model):
         needed = ~empty.all(axis=0) & ~empty[~lacking].any(axis=0)
         return because(empty[:, needed].any(axis=1), Reason.EMPTY_CELL)
 
-    def recipe(self) -> dict[str, Any]:
+    def recipe(self) -> Recipe:
         return {"kind": "function"}

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
+from critvisc._fit.fitted import FittedModel
 from critvisc._fit.plot_compositions import draw_compositions
 from critvisc._fit.report import about_Tc
-from critvisc._fit.solution import Solution
 from critvisc._input.phases import WORDS
-from critvisc._rows.mixtures import MixtureCoordinates
+from critvisc._rows.binary import BinaryCoordinates
 from critvisc._rows.states import described
-from critvisc._rows.table import Array, column
+from critvisc._rows.table import Array, Mask, column
 from critvisc._style import COLORS, figure, legend, points
 
 _AXES = {  # column -> symbol, unit, factor from SI
@@ -44,7 +45,7 @@ def _png(fig: Figure) -> bytes:
 class _Sheet:
     """The panels of one fit, on the rows that it used."""
 
-    def __init__(self, result: Solution, axes: list[Axes]):
+    def __init__(self, result: FittedModel, axes: list[Axes]):
         self.result, self.axes, self.top, self.bottom = result, axes, axes[0], axes[-1]
         self.model, self.run = result.workings.model, result.workings.run
         self.legend = f"{self.model.theory}, with 95 % band"
@@ -59,15 +60,15 @@ class _Sheet:
                 rho, _ = self.run.coordinates.densities(inputs, self.values["Tc_shift"])
                 self.shown = self.shown.assign(rho=rho)
 
-    def panels(self, states: pd.DataFrame) -> list[tuple[Axes, Any]]:
+    def panels(self, states: pd.DataFrame) -> list[tuple[Axes, float | Array]]:
         """The panels that show values, each with its factor from SI at these states."""
         result, model = self.result, self.model
-        panels: list[tuple[Axes, Any]] = [(self.top, _AXES[result.quantity][2])]
+        panels: list[tuple[Axes, float | Array]] = [(self.top, _AXES[result.quantity][2])]
         if model.background is not None:
             panels.append((self.axes[1], 1 / model.bind(states)(self.values | model.background)))
         return panels
 
-    def measurements(self, x: Any, rows: Any, series: int, label: str) -> None:
+    def measurements(self, x: NDArray[np.floating], rows: Mask | slice, series: int, label: str) -> None:
         result, style = self.result, points(series)
         measured = self.run.measured[self.used][rows]
         for ax, factor in self.panels(self.inputs[rows]):
@@ -75,7 +76,7 @@ class _Sheet:
         bars = 100 * result.workings.sigma[self.used][rows] if result.workings.weights else None
         self.bottom.errorbar(x[rows], 100 * result.residuals[self.used][rows], bars, elinewidth=0.7, **style)
 
-    def curve(self, x: Array, series: int, /, **columns: Any) -> None:
+    def curve(self, x: Array, series: int, /, **columns: float | Array) -> None:
         blank = {"rho": np.nan, "p": np.nan, "x": np.nan, "side": 0}
         states = pd.DataFrame(blank | columns)[self.inputs.columns]
         model = self.model.bind(states)
@@ -89,7 +90,7 @@ class _Sheet:
             self.top.plot(x, background, color=color, lw=1, ls="--", label="_background")
 
     def passes_Tc(self) -> bool:
-        """Whether one phase has rows on both sides of Tc, as a mixture may off its critical composition."""
+        """Whether one phase has rows on both sides of Tc, as a binary liquid may away from xc."""
         if "x" not in self.inputs:
             return False
         return bool(np.sign(self.inputs["T"] - self.result.Tc)[self.inputs["side"] == 0].nunique() > 1)
@@ -99,7 +100,7 @@ class _Sheet:
         T, Tc, coordinates = column(self.inputs, "T"), self.result.Tc, self.run.coordinates
         t, sides = T / Tc - 1, column(self.inputs, "side") if "side" in self.inputs else np.zeros(T.size)
         names = {side: f"measured, saturated {word}" for side, word in WORDS.items()} | {0: "measured"}
-        if isinstance(coordinates, MixtureCoordinates):
+        if isinstance(coordinates, BinaryCoordinates):
             liquids = zip((0, 1, -1), ("one phase", *coordinates.liquids), strict=False)
             names = {side: f"measured, {name}" for side, name in liquids}
         for series, side in enumerate(np.unique(sides)[::-1]):
@@ -141,7 +142,7 @@ class _Sheet:
         self.bottom.set_xlabel(_label(names[0]) if names else "row")
 
 
-def _draw_one_column(result: Solution, axes: list[Axes]) -> None:
+def _draw_one_column(result: FittedModel, axes: list[Axes]) -> None:
     """Choose the abscissa that suits the run."""
     sheet = _Sheet(result, axes)
     named, state = sheet.model.Tc is not None, [name for name in ("T", "rho", "p") if name in sheet.shown]
@@ -155,7 +156,7 @@ def _draw_one_column(result: Solution, axes: list[Axes]) -> None:
     sheet.bottom.axhline(0, color="k", lw=0.6)
 
 
-def draw(result: Solution) -> Figure:
+def draw(result: FittedModel) -> Figure:
     model, run = result.workings.model, result.workings.run
     heights = (3.6, 1.4) if model.background is None else (2.6, 2.0, 1.4)
     title = [result.label, model.title, *(line.rstrip(".") for line in about_Tc(result))]
@@ -163,7 +164,7 @@ def draw(result: Solution) -> Figure:
         title.append(f"not determined: {', '.join(result.undetermined)}")
     text: dict[str, Any] = {"fontsize": 10, "parse_math": False, "usetex": False}
     states = run.states[run.used]
-    if run.coordinates.kind == "mixture" and states["x"][states["side"] == 0].nunique() > 1:
+    if run.coordinates.kind == "binary" and states["x"][states["side"] == 0].nunique() > 1:
         fig, grid = figure(3, 2, size=(8.0, 7.8), sharex="col", sharey="row", height_ratios=heights)
         draw_compositions(result, grid, _AXES[result.quantity][2])
         fig.suptitle("\n".join(filter(None, title)), **text)

@@ -1,17 +1,16 @@
 """The panels of a fit to several compositions: against x on the left, and against T on the right."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
-from critvisc._fit.mixture_model import MixtureModel
-from critvisc._fit.solution import Solution
-from critvisc._rows.mixtures import MixtureCoordinates
+from critvisc._fit.binary_model import BinaryModel
+from critvisc._fit.fitted import FittedModel
+from critvisc._rows.binary import BinaryCoordinates
 from critvisc._rows.table import Array
 
 _MOST_CURVES = 20
@@ -25,10 +24,10 @@ def _levels(values: Array) -> Array:
     return np.quantile(values, np.linspace(0, 1, 6), method="nearest")
 
 
-def draw_compositions(result: Solution, axes: Any, factor: float) -> None:
+def draw_compositions(result: FittedModel, axes: NDArray[np.object_], factor: float) -> None:
     """Into three rows of two axes: values times ``factor``, the same over the background, and residuals."""
     model, run, values = result.workings.model, result.workings.run, result.fixed | result.params
-    assert isinstance(model, MixtureModel) and isinstance(run.coordinates, MixtureCoordinates)
+    assert isinstance(model, BinaryModel) and isinstance(run.coordinates, BinaryCoordinates)
     states, measured, plain = run.states[run.used], run.measured[run.used], values | {"x_eta": 0.0}
     at = {"T": states["T"].to_numpy(), "x": values["xc"] + model.offsets(states, values)}
     heights = factor * measured, measured / model.bind(states)(plain), 100 * result.residuals[run.used]

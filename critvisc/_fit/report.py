@@ -6,7 +6,7 @@ from html import escape
 
 import pandas as pd
 
-from critvisc._fit.solution import Solution
+from critvisc._fit.fitted import FittedModel
 
 _HEAD = ["parameter", "value", "95 % interval", "unit"]
 _SHOWN_IN = {"m": ("nm", 1e9), "Pa s": ("µPa s", 1e6), "m2/s": ("mm2/s", 1e6)}
@@ -26,12 +26,12 @@ def rounded(value: float, error: float) -> str:
     return f"{value:.{max(1, math.floor(math.log10(abs(value) or error)) - place)}e}"
 
 
-def _unit(result: Solution, name: str) -> tuple[str, float]:
+def _unit(result: FittedModel, name: str) -> tuple[str, float]:
     unit = result.workings.model.parameters[name].unit
     return _SHOWN_IN.get(unit, (unit, 1.0))
 
 
-def _rows(result: Solution) -> list[list[str]]:
+def _rows(result: FittedModel) -> list[list[str]]:
     rows = []
     for name, value in result.params.items():
         unit, factor = _unit(result, name)
@@ -48,12 +48,12 @@ def _rows(result: Solution) -> list[list[str]]:
     return rows
 
 
-def _title(result: Solution) -> str:
+def _title(result: FittedModel) -> str:
     title = f"fit of {result.quantity}, {result.workings.model.title}"
     return f"{result.label}: {title}" if result.label else title
 
 
-def about_Tc(result: Solution) -> list[str]:
+def about_Tc(result: FittedModel) -> list[str]:
     """The critical temperature that the fit ended with, if its model has one."""
     model = result.workings.model
     if model.Tc is None:
@@ -67,7 +67,7 @@ def about_Tc(result: Solution) -> list[str]:
     return [f"{place}Tc = {rounded(result.Tc, error)} ± {rounded(error, error)} K, fitted."]
 
 
-def _details(result: Solution) -> list[str]:
+def _details(result: FittedModel) -> list[str]:
     names, weights = list(result.params), ", ".join(result.workings.weights)
     worst = max(abs(r) for r in result.residuals if not math.isnan(r))
     lines = [f"{result.dof + len(names)} points, rms {100 * result.rms:.3g} %, worst {100 * worst:.3g} %."]
@@ -92,7 +92,7 @@ def _details(result: Solution) -> list[str]:
     return lines + [f"Note: {note}" for note in result.notes]
 
 
-def as_text(result: Solution) -> str:
+def as_text(result: FittedModel) -> str:
     """The summary for a terminal."""
     rows = [_HEAD, *_rows(result)] if result.params else []
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
@@ -101,7 +101,7 @@ def as_text(result: Solution) -> str:
     return "\n".join([_title(result), *table, *details])
 
 
-def as_html(result: Solution) -> str:
+def as_html(result: FittedModel) -> str:
     """The summary for a notebook. The classes keep MathJax from reading a label's $ as mathematics."""
 
     def row(cells: list[str], tag: str) -> str:

@@ -5,22 +5,22 @@ import io
 import json
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import partial
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from critvisc._fit import report
+from critvisc._fit.binary_model import BinaryModel
+from critvisc._fit.fitted import VERSIONS, FittedModel, Workings
 from critvisc._fit.fluid_model import FluidModel
-from critvisc._fit.mixture_model import MixtureModel
-from critvisc._fit.model import FunctionModel, Model
+from critvisc._fit.model import Function, FunctionModel, Model
 from critvisc._fit.run import QUANTITIES, STATE_COLUMNS, Run
-from critvisc._fit.solution import VERSIONS, Solution, Workings
 from critvisc._input.phases import WORDS
 from critvisc._input.values import UNITS
 from critvisc._rows.reasons import Reason
@@ -31,13 +31,14 @@ from critvisc._spreadsheet import as_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_Function = Callable[..., Any] | None
+_Rows = list[list[object]]
+_Saved = dict[str, Any]  # a fit's JSON, parsed
 _FORMAT, _VERSION = "critvisc.fit", 3
 _ALKANES = ("Ethane", "n-Propane", "n-Butane", "IsoButane")  # whose default in version 2 was not CoolProp's
 _COLUMN_UNITS = {name: UNITS[name] or "1" for name in (*STATE_COLUMNS, *QUANTITIES)}
 
 
-class FitResult(Solution):
+class FitResult(FittedModel):
     """What ``fit`` returns. All values are SI; arrays have one entry for each row of the data.
 
     Attributes
@@ -79,7 +80,7 @@ class FitResult(Solution):
 
     @classmethod
     def from_json(
-        cls, path: str | PathLike[str], *, model: _Function = None, background: _Function = None
+        cls, path: str | PathLike[str], *, model: Function | None = None, background: Function | None = None
     ) -> "FitResult":
         """Load a file written by ``to_json``. To predict, it needs your own model or background again."""
         result = _load(Path(path), model, background)
@@ -101,7 +102,7 @@ def _deliver(text: str, path: str | PathLike[str] | None) -> str | None:
     return None
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """Strict JSON has neither NaN nor infinity: the first becomes null, the second a string."""
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
@@ -116,13 +117,13 @@ def _plain(value: Any) -> Any:
     return float(value) if isinstance(value, Real) and math.isfinite(value) else str(value)
 
 
-def _point_rows(result: Solution) -> list[list[Any]]:
+def _point_rows(result: FittedModel) -> _Rows:
     def header(name: str) -> str:
         unit = _COLUMN_UNITS.get(name.removeprefix("u_"))
         return name if unit is None else f"{name} [{unit}]"
 
     unit = UNITS[result.quantity]
-    added: dict[str, Any] = {
+    added: dict[str, Iterable[object]] = {
         f"model [{unit}]": result.predict(),
         **dict(zip([f"model_low95 [{unit}]", f"model_high95 [{unit}]"], result.band(), strict=True)),
         "residual [1]": result.residuals,
@@ -142,8 +143,8 @@ def _point_rows(result: Solution) -> list[list[Any]]:
     return [headers, *map(list, zip(*own, *added.values(), strict=True))]
 
 
-def _parameter_rows(result: Solution) -> list[list[Any]]:
-    rows: list[list[Any]] = [["parameter", "value", "stderr", "low95", "high95", "unit", "status", "label"]]
+def _parameter_rows(result: FittedModel) -> _Rows:
+    rows: _Rows = [["parameter", "value", "stderr", "low95", "high95", "unit", "status", "label"]]
     for name, value in {**result.params, **result.fixed}.items():
         if name in result.fixed:
             numbers, status = [value, None, None, None], "fixed"
@@ -158,7 +159,7 @@ def _parameter_rows(result: Solution) -> list[list[Any]]:
     return rows
 
 
-def _as_json(result: Solution) -> str:
+def _as_json(result: FittedModel) -> str:
     """The whole fit. ``stderr``, ``Tc`` and ``rms`` are there for other readers; loading computes them."""
     workings, run = result.workings, result.workings.run
     content = {
@@ -184,13 +185,11 @@ def _as_json(result: Solution) -> str:
         "predicted": workings.predicted,
         "sigma": workings.sigma,
     }
-    lines = [
-        f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in _plain(content).items()
-    ]
+    lines = [f' "{key}": {json.dumps(_plain(value), allow_nan=False)}' for key, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _load(path: Path, function: _Function, background: _Function) -> FitResult:
+def _load(path: Path, function: Function | None, background: Function | None) -> FitResult:
     try:
         saved = json.loads(path.read_bytes())
     except (ValueError, RecursionError) as error:
@@ -210,7 +209,7 @@ def _load(path: Path, function: _Function, background: _Function) -> FitResult:
         raise ValueError(f"Cannot load {path.name} ({type(error).__name__}: {error}).") from None
 
 
-def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
+def _from_version_1(saved: _Saved) -> _Saved:
     """It has CoolProp's background, takes every state from one column as exact, and keeps no reasons."""
     return saved | {
         "model": saved["model"] | {"background": "coolprop", "by_row": False},
@@ -219,7 +218,7 @@ def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _from_version_2(saved: dict[str, Any]) -> dict[str, Any]:
+def _from_version_2(saved: _Saved) -> _Saved:
     """It records no versions, and leaves the background unnamed where that was the default of its day."""
     model = saved["model"]
     default = "newer+coolprop" if model.get("fluid") in _ALKANES else "coolprop"
@@ -240,7 +239,7 @@ def _warn_if_changed(workings: Workings, values: dict[str, float]) -> None:
         )
 
 
-def _result(saved: dict[str, Any], function: _Function, background: _Function) -> FitResult:
+def _result(saved: _Saved, function: Function | None, background: Function | None) -> FitResult:
     params, fixed = ({name: float(v) for name, v in saved[key].items()} for key in ("params", "fixed"))
     index = [tuple(label) if isinstance(label, list) else label for label in saved["index"]]
     data, quantity = pd.DataFrame(saved["data"], index), saved["quantity"]
@@ -268,7 +267,7 @@ def _result(saved: dict[str, Any], function: _Function, background: _Function) -
     )
 
 
-def _model(saved: dict[str, Any], values: dict[str, float], function: _Function, own: _Function) -> Model:
+def _model(saved: _Saved, values: dict[str, float], function: Function | None, own: Function | None) -> Model:
     recipe = saved["model"]
     if own is not None and recipe.get("background") != "function":
         raise ValueError("it used no background of your own, so leave out background=")
@@ -277,11 +276,11 @@ def _model(saved: dict[str, Any], values: dict[str, float], function: _Function,
     if function is not None:
         raise ValueError("it names its own model, so leave out model=")
     if recipe["kind"] in ("arrhenius", "mixture"):
-        return MixtureModel.rebuild(recipe, saved["quantity"])
+        return BinaryModel.rebuild(recipe, saved["quantity"])
     return FluidModel.rebuild(recipe, saved["quantity"], own or partial(_lost, "background"))
 
 
-def _lost(argument: str, /, *_: Any, **__: Any) -> Any:
+def _lost(argument: str, /, *_: object, **__: object) -> NoReturn:
     raise ValueError(
         f"This fit used your own {argument}, which a file cannot hold: "
         f"load it with FitResult.from_json(path, {argument}=function)."

@@ -1,22 +1,24 @@
 """The measurements of one fit, read and checked once. Models, weights and reports take a `Run`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from critvisc._fluid import Fluid
 from critvisc._input import phases
-from critvisc._input.values import as_table, in_si
-from critvisc._rows.mixtures import MixtureCoordinates, of_mixture, refuse_other_substance
+from critvisc._input.values import in_si
+from critvisc._rows.binary import BinaryCoordinates, of_binary_liquid
 from critvisc._rows.reasons import Mask, Reason, Reasons, because, first_of
-from critvisc._rows.states import Coordinates, kind_of, sides
+from critvisc._rows.states import Coordinates, kind_of, stated_sides
+from critvisc._rows.substance import refuse_other_substance
 from critvisc._rows.table import Array, column, implied_Tc, name_rows, temperatures
 
 QUANTITIES = ["eta", "nu", "conductivity", "diffusivity"]  # what can be fitted
 STATE_COLUMNS = ("T", "dT", "t", "p", "rho")
+Phases = str | Iterable[str | None] | None  # of the whole run, or of each row
 
 
 @dataclass(frozen=True)
@@ -40,24 +42,64 @@ class Run:
         return replace(self, left_out=first_of(self.left_out, reasons))
 
 
-def read_run(
-    data: Any, quantity: str | None, *, whole: bool, fluid: Fluid | None, Tc: Any, phase: Any, xc: Any
+def read_pure_fluid(
+    table: pd.DataFrame, quantity: str | None, fluid: Fluid, Tc: float | None, phase: Phases
 ) -> Run:
-    """The one place where a fit reads its table. A user's function takes the ``whole`` of it for states."""
-    table = as_table(data).copy()
+    """An array of phases is entered in the table."""
+    Tc = _critical_temperature(table, Tc)
+    refuse_other_substance(table, fluid.name)
+    if Tc is not None and abs(Tc / fluid.Tc - 1) > 0.05:
+        raise ValueError(f"Tc = {Tc:g} K is far from {fluid.name}'s {fluid.Tc:g} K; is it in kelvin?")
+    side = phases.sides(phase)
+    if side.shape not in ((), (len(table),)):
+        raise ValueError(
+            f"phase has shape {side.shape}: give one phase, or one for each of {len(table)} rows."
+        )
+    stated = np.nan_to_num(stated_sides(table))
+    if np.any(other := stated * side < 0):
+        raise ValueError(
+            f"The argument phase contradicts the column phase in {name_rows(table, other)}: "
+            "leave the argument out, and each row is taken in its own phase."
+        )
+    if side.ndim:
+        table["phase"] = [phases.WORDS.get(each) for each in np.sign(stated + side)]
+    word = None if side.ndim else phases.WORDS.get(int(side))
+    coordinates = Coordinates(kind_of(table, word), Tc or fluid.Tc, fluid.name, word)
+    if word and coordinates.kind == "rho" and np.all(temperatures(table, coordinates.Tc) > coordinates.Tc):
+        raise ValueError("phase applies only to a table of states below Tc, and these are all above it.")
+    return read_run(table, quantity, coordinates)
+
+
+def read_binary_liquid(
+    table: pd.DataFrame, quantity: str | None, Tc: float | None, phase: Phases, xc: object
+) -> Run:
+    """The argument phase is entered in the table, for the rows that have none there."""
+    Tc = _critical_temperature(table, Tc)
+    if phase is not None:
+        given = pd.Series(phase if isinstance(phase, str) else list(phase), table.index, dtype=object)
+        stated = table.get("phase", given).astype(object).fillna(given)
+        if np.any(other := (stated.astype(str).str.lower() != given.astype(str).str.lower()) & given.notna()):
+            raise ValueError(f"The argument phase contradicts the column phase in {name_rows(table, other)}.")
+        table["phase"] = stated
+    coordinates, doubts = of_binary_liquid(table, Tc, xc)
+    if phase is not None and coordinates.kind == "T":
+        raise ValueError("phase needs a fluid, as in fluid='CO2'; a mixture's is 'upper' or 'lower'.")
+    return read_run(table, quantity, coordinates, doubts)
+
+
+def _critical_temperature(table: pd.DataFrame, Tc: float | None) -> float | None:
+    if Tc is None:
+        return implied_Tc(table)
     Tc = float(in_si("Tc", Tc, "K")) if hasattr(Tc, "units") else Tc
-    if Tc is not None and not (isinstance(Tc, Real) and 0 < float(Tc) < np.inf):
+    if not (isinstance(Tc, Real) and 0 < float(Tc) < np.inf):
         raise ValueError(f"Tc = {Tc!r} must be a positive temperature in kelvin.")
-    coordinates, doubts = Coordinates("table"), list[str]()
-    if not whole:
-        Tc = implied_Tc(table) if Tc is None else float(Tc)
-        if fluid:
-            coordinates = _of_pure_fluid(table, fluid, Tc, phase)
-        else:
-            _enter_liquid(table, phase)
-            coordinates, doubts = of_mixture(table, Tc, xc)
-            if phase is not None and coordinates.kind == "T":
-                raise ValueError("phase needs a fluid, as in fluid='CO2'; a mixture's is 'upper' or 'lower'.")
+    return float(Tc)
+
+
+def read_run(
+    table: pd.DataFrame, quantity: str | None, coordinates: Coordinates, doubts: Iterable[str] = ()
+) -> Run:
+    """The one place where a fit reads its measurements."""
     quantity, found = _quantity(table, quantity), coordinates.locate(table, fitting=True)
     measured = column(table, quantity)
     if np.any(wrong := (measured <= 0) | np.isinf(measured)):
@@ -86,7 +128,7 @@ def _uncertainties(table: pd.DataFrame, run: Run) -> tuple[dict[str, Array], lis
         for source, kelvin in (("u_t", run.coordinates.Tc), ("u_dT", 1.0)):
             if source in table:
                 sources["T"] = source, kelvin
-    if isinstance(run.coordinates, MixtureCoordinates):
+    if isinstance(run.coordinates, BinaryCoordinates):
         sources["x"] = f"u_{run.coordinates.fraction}", 1.0
     found, gaps = {}, []
     for name, (source, factor) in sources.items():
@@ -110,41 +152,6 @@ def _uncertainties(table: pd.DataFrame, run: Run) -> tuple[dict[str, Array], lis
         unit = values if measured else 1.0  # that of the measured values counts as a fraction
         found[name] = np.where(empty, np.nanmax(u / unit) * unit, u)
     return found, gaps
-
-
-def _of_pure_fluid(table: pd.DataFrame, fluid: Fluid, Tc: float | None, phase: Any) -> Coordinates:
-    """An array of phases is entered in the table."""
-    refuse_other_substance(table, fluid.name)
-    if Tc is not None and abs(Tc / fluid.Tc - 1) > 0.05:
-        raise ValueError(f"Tc = {Tc:g} K is far from {fluid.name}'s {fluid.Tc:g} K; is it in kelvin?")
-    side = phases.sides(phase)
-    if side.shape not in ((), (len(table),)):
-        raise ValueError(
-            f"phase has shape {side.shape}: give one phase, or one for each of {len(table)} rows."
-        )
-    stated = np.nan_to_num(sides(table))
-    if np.any(other := stated * side < 0):
-        raise ValueError(
-            f"The argument phase contradicts the column phase in {name_rows(table, other)}: "
-            "leave the argument out, and each row is taken in its own phase."
-        )
-    if side.ndim:
-        table["phase"] = [phases.WORDS.get(each) for each in np.sign(stated + side)]
-    word = None if side.ndim else phases.WORDS.get(int(side))
-    coordinates = Coordinates(kind_of(table, word), Tc or fluid.Tc, fluid.name, word)
-    if word and coordinates.kind == "rho" and np.all(temperatures(table, coordinates.Tc) > coordinates.Tc):
-        raise ValueError("phase applies only to a table of states below Tc, and these are all above it.")
-    return coordinates
-
-
-def _enter_liquid(table: pd.DataFrame, phase: Any) -> None:
-    """A mixture's argument phase, for the rows that have none in the column."""
-    if phase is not None:
-        given = pd.Series(phase if isinstance(phase, str) else list(phase), table.index, dtype=object)
-        stated = table.get("phase", given).astype(object).fillna(given)
-        if np.any(other := (stated.astype(str).str.lower() != given.astype(str).str.lower()) & given.notna()):
-            raise ValueError(f"The argument phase contradicts the column phase in {name_rows(table, other)}.")
-        table["phase"] = stated
 
 
 def _quantity(data: pd.DataFrame, quantity: str | None) -> str:

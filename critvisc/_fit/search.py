@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from critvisc._fit.estimate import Estimate, estimate
+from critvisc._fit.minimum import Minimum, find_minimum
 from critvisc._fit.model import Model, Named
 from critvisc._fit.run import Run
 from critvisc._rows.reasons import omissions
@@ -15,13 +15,13 @@ _REACH = (-1, 1, -2, 2, -4, 4)  # standard errors by which the values may move t
 _SPOILED = 2  # such a row stays out if it multiplies the scatter by more
 
 
-def search(model: Model, run: Run, start: Named, held: Named) -> tuple[Run, Estimate]:
+def search(model: Model, run: Run, start: Named, held: Named) -> tuple[Run, Minimum]:
     """Fit the rows that are in range at the start, and again whenever the result brings others in."""
     values = dict(start)
     usable = run.without(model.faults(run.states, {**held, **values}))
     if usable.used.sum() <= len(start):
         raise ValueError(_too_few(model, run, usable, start, held))
-    found = estimate(model, usable, start, held, values)
+    found = find_minimum(model, usable, start, held, values)
     while np.any(run.used & ~usable.used):
         for values in _nearby(model, found):
             wider = run.without(model.faults(run.states, {**held, **values}))
@@ -29,18 +29,18 @@ def search(model: Model, run: Run, start: Named, held: Named) -> tuple[Run, Esti
                 break
         else:
             break
-        again = estimate(model, wider, start, held, values)
-        if values is not found.params and _rms(wider, again) > _SPOILED * max(_rms(usable, found), 1e-4):
+        again = find_minimum(model, wider, start, held, values)
+        if values is not found.params and _rms(again) > _SPOILED * max(_rms(found), 1e-4):
             break  # the rows that were reached for do not belong
         usable, found = wider, again
     return usable, found
 
 
-def _rms(run: Run, found: Estimate) -> float:
-    return float(np.sqrt(np.mean((run.measured[run.used] / found.predicted - 1) ** 2)))
+def _rms(found: Minimum) -> float:
+    return float(np.sqrt(np.mean(found.residuals**2)))
 
 
-def _nearby(model: Model, found: Estimate) -> Iterator[dict[str, float]]:
+def _nearby(model: Model, found: Minimum) -> Iterator[dict[str, float]]:
     """The fitted values, and then others that the rows used so far cannot tell from them."""
     yield found.params
     errors = dict(zip(found.params, np.sqrt(np.diag(found.covariance)).tolist(), strict=True))

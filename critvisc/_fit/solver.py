@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import least_squares, lsq_linear
 
-from critvisc._rows.table import Array
+from critvisc._rows.table import Array, Mask
 
 _ROUNDS = 15  # of 40 steps each
 _STEP = 1e-5  # of central differences, relative to the parameter
@@ -25,7 +24,7 @@ class Problem:
     size: Array
     lower: Array
     upper: Array
-    log: NDArray[np.bool_]  # searched for by the logarithm
+    log: Mask  # searched for by the logarithm
 
     def attempt(self, x: Array) -> Array | None:
         """The function at a trial point, or None where the model refuses it."""
@@ -160,14 +159,14 @@ def search_widely(problem: Problem, measured: Array, x0: Array) -> Array:
     return next(x for x, squares in ends if squares <= 1.001 * least)  # of equals, that from x0
 
 
-def covariance(jacobian: Array) -> tuple[Array, list[int]]:
+def covariance(jacobian: Array) -> tuple[Array, Mask]:
     """The (pseudo-)inverse of J^T J, and the parameters that take part in a direction without effect."""
     norms = np.linalg.norm(jacobian, axis=0)
     norms[norms == 0] = 1.0
     _, singular, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
     resolved = singular > _SINGULAR
     root = directions[resolved] / singular[resolved, None] / norms
-    return root.T @ root, np.flatnonzero(np.linalg.norm(directions[~resolved], axis=0) > 1e-3).tolist()
+    return root.T @ root, np.linalg.norm(directions[~resolved], axis=0) > 1e-3
 
 
 def is_flat(problem: Problem, target: Array, x: Array, j: int, reach: float, limit: float) -> bool:

@@ -17,7 +17,6 @@ class Weights:
     def __init__(self, model: Model, run: Run):
         inputs = run.states[run.used]
         stated = {name: u[run.used] for name, u in run.uncertainty.items()}
-        self.sources = tuple(f"u_{name}" for name in stated)
         self._stated = stated.pop(run.quantity, None)  # without it, the residuals tell the scatter
         self._moved = [
             [model.bind(inputs.assign(**{name: column(inputs, name) + sign * u})) for sign in (-1, 1)]

@@ -1,7 +1,6 @@
 """The coupled mode-coupling equations, iterated to self-consistency."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,18 +22,18 @@ class Pass:
     _viscosity: Profile = field(repr=False)
     _diffusivity: Profile = field(repr=False)
 
-    def _at(self, profile: Profile, q_xi: ArrayLike) -> Any:
+    def _at(self, profile: Profile, q_xi: ArrayLike) -> Array:
         q = np.asarray(q_xi, dtype=float)
         outside = (q < 0) | (q > self.qd_xi * (1 + 1e-12))
         if np.any(outside):
             raise ValueError(f"q_xi = {q[outside][0]:g} is outside 0 to the cutoff, {self.qd_xi:g}")
         return profile(q)[()]
 
-    def viscosity(self, q_xi: ArrayLike) -> Any:
+    def viscosity(self, q_xi: ArrayLike) -> Array:
         """eta(q) / eta_bar, for q xi from 0 to qD xi."""
         return self._at(self._viscosity, q_xi)
 
-    def diffusivity(self, q_xi: ArrayLike) -> Any:
+    def diffusivity(self, q_xi: ArrayLike) -> Array:
         """The critical part of the thermal diffusivity at q, in units of kB T / (6 pi eta_bar xi)."""
         return self._at(self._diffusivity, q_xi)
 
@@ -111,7 +110,7 @@ def _iterate(
     )
 
 
-def _backgrounds(state: Any) -> tuple[float, ...]:
+def _backgrounds(state: object) -> tuple[float, ...]:
     names = "T", "rho", "xi", "cp", "cv", "background_viscosity", "background_conductivity"
     if not all(hasattr(state, name) for name in names):
         raise ValueError(f"state must come from Fluid.state(T, rho); got {type(state).__name__}")
@@ -125,7 +124,12 @@ def _backgrounds(state: Any) -> tuple[float, ...]:
 
 
 def solve_mode_coupling(
-    qd_xi: float, *, state: Any = None, resolution: float = 1, tolerance: float = 1e-9, max_passes: int = 100
+    qd_xi: float,
+    *,
+    state: object = None,
+    resolution: float = 1,
+    tolerance: float = 1e-9,
+    max_passes: int = 100,
 ) -> Solution:
     """Solve (3) and (4) of Olchowy and Sengers (1988) together, with an Ornstein-Zernike heat capacity.
 

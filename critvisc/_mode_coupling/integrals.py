@@ -7,10 +7,10 @@ of kB T / (6 pi eta_bar xi). The heat capacity is cp(k) = (cp - cv) [1 / (1 + k^
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import exprel, roots_sh_legendre
 
-Array = NDArray[np.float64]
+from critvisc._input.values import Array
+
 Profile = Callable[[Array], Array]  # a transport property as a function of wave number
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
@@ -85,10 +84,6 @@ def _onto(curve: Callable[[Array], Array], T: Printed, given: Printed) -> Array:
     change = np.where(np.abs(off) <= rounding, 0.0, np.nan)
     if (rows := (np.abs(off) > rounding) & (T.rounding > 0)).any():
         reach, target = T.rounding[rows], (given.values + np.sign(off) * rounding)[rows]
-        found = find_root(partial(_mismatch, curve), (-reach, reach), args=(T.values[rows], target))
+        found = find_root(lambda dT, T, y: curve(T + dT) - y, (-reach, reach), args=(T.values[rows], target))
         change[rows] = np.where(found.success, found.x, np.nan)
     return change
-
-
-def _mismatch(curve: Callable[[Array], Array], change: Array, T: Array, target: Array) -> Array:
-    return curve(T + change) - target

@@ -34,7 +34,7 @@ class Located:
 class Coordinates:
     """How a table's rows become states.
 
-    ``kind`` is "table" for a user's function, "T" for a model of temperature alone, or "mixture". For a pure
+    ``kind`` is "table" for a user's function, "T" for a model of temperature alone, or "binary". For a pure
     fluid it is "isochore", or else what goes first in a row that has several: "rho", "p" or "saturated".
     """
 
@@ -109,7 +109,7 @@ class Coordinates:
 
     def _as_given(self, table: pd.DataFrame, T: Array, fitting: bool) -> pd.DataFrame:
         names = [name for name in (["p", "rho"] if self.kind == "p" else ["rho", "p"]) if name in table]
-        side = np.nan_to_num(sides(table))
+        side = np.nan_to_num(stated_sides(table))
         if not (names or self.phase or side.any()):
             raise ValueError(f"The table needs a column rho, p or phase; it has {list(table.columns)}.")
         given = {name: np.full(len(table), np.nan) for name in ("rho", "p")}
@@ -134,7 +134,7 @@ def _printed(table: pd.DataFrame, name: str, values: Array) -> Printed:
     return Printed(values, most if has_three_digits else 5e-4 * values)
 
 
-def sides(table: pd.DataFrame) -> Array:
+def stated_sides(table: pd.DataFrame) -> Array:
     """From the column phase; NaN for a label that is no phase."""
     if "phase" not in table:
         return np.zeros(len(table))
@@ -143,7 +143,7 @@ def sides(table: pd.DataFrame) -> Array:
 
 
 def _odd_labels(table: pd.DataFrame) -> list[str]:
-    if not np.any(odd := np.isnan(sides(table))):
+    if not np.any(odd := np.isnan(stated_sides(table))):
         return []
     rows, label = name_rows(table, odd), table["phase"][odd].iloc[0]
     return [f"The phase in {rows}, such as {label!r}, is not one of a fluid, and is ignored."]
@@ -152,7 +152,7 @@ def _odd_labels(table: pd.DataFrame) -> list[str]:
 def kind_of(table: pd.DataFrame, phase: str | None = None) -> str:
     """The `Coordinates.kind` of a pure fluid's table."""
     filled = (name for name in ("rho", "p") if name in table and table[name].notna().any())
-    return next(filled, "saturated" if phase or np.nan_to_num(sides(table)).any() else "isochore")
+    return next(filled, "saturated" if phase or np.nan_to_num(stated_sides(table)).any() else "isochore")
 
 
 def described(states: pd.DataFrame) -> pd.Series:

@@ -16,6 +16,11 @@ def column(data: pd.DataFrame, name: str) -> Array:
         raise ValueError(f"Column {name!r} must hold numbers; read_measurements converts a file.") from None
 
 
+def fractions(table: pd.DataFrame) -> list[str]:
+    """The columns that are named as the reader names a mole or mass fraction: x, w, x_CO2."""
+    return [name for name in table if str(name).partition("_")[0] in ("x", "w")]
+
+
 def name_rows(data: pd.DataFrame, chosen: Mask) -> str:
     """The chosen rows by their index, for a message.
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from critvisc import Fluid, fit
-from critvisc._fit import estimate
+from critvisc._fit import minimum
 
 pytestmark = pytest.mark.filterwarnings("error")
 T = np.geomspace(1e-4, 1e-2, 30)
@@ -35,7 +35,7 @@ def test_an_exponent_is_found_from_a_start_of_the_wrong_sign(m):
 
 @pytest.mark.parametrize("start", [{"c0": 1, "c": 1, "m": 1}, {"c0": 200, "c": -250, "m": 0.1}])
 def test_a_search_that_stalls_on_a_plateau_or_in_a_valley_gives_no_values(monkeypatch, start):
-    monkeypatch.setattr(estimate, "search_widely", lambda problem, measured, x0: x0)
+    monkeypatch.setattr(minimum, "search_widely", lambda problem, measured, x0: x0)
     with pytest.warns(UserWarning, match="did not converge"):
         result = fit({"T": T, "eta": 0.1 + T**-0.63}, model=offset_power, start=start)
     assert result.undetermined == ("c0", "c", "m")

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from critvisc._fit.estimate import coverage_factor, pose
+from critvisc._fit.minimum import coverage_factor, pose
 from critvisc._fit.model import Model
 from critvisc._fit.run import STATE_COLUMNS, Run
 from critvisc._input.values import as_table
 from critvisc._paths import VERSION
-from critvisc._rows.mixtures import fractions
 from critvisc._rows.reasons import Reason, first_of, omissions
-from critvisc._rows.table import Array, column
+from critvisc._rows.table import Array, column, fractions
 
 # NaN in gives NaN out, and a true divergence or a function's own value needs no word either.
 _NO_SURPRISE = {Reason.EMPTY_CELL, Reason.NO_STATE, Reason.NO_VALUE, Reason.NOT_POSITIVE}
@@ -37,7 +36,7 @@ class Workings:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Solution:
+class FittedModel:
     params: dict[str, float]
     fixed: dict[str, float]
     undetermined: tuple[str, ...]
@@ -94,13 +93,12 @@ class Solution:
 
     def interval(self, name: str, *, level: float = 0.95) -> tuple[float, float]:
         """Confidence interval of a fitted parameter: its standard error times Student's t, either way."""
-        if name == "Tc" and "Tc_shift" in self.params and self.workings.model.Tc is not None:
-            half_width = coverage_factor(self.dof, level) * self.stderr["Tc_shift"]
-            return self.Tc - half_width, self.Tc + half_width
-        if name not in self.params:
+        of_Tc = name == "Tc" and "Tc_shift" in self.params and self.workings.model.Tc is not None
+        if not (of_Tc or name in self.params):
             raise ValueError(f"{name!r} was not fitted; the fitted parameters are {list(self.params)}.")
-        half_width = coverage_factor(self.dof, level) * self.stderr[name]
-        return self.params[name] - half_width, self.params[name] + half_width
+        value, error = (self.Tc, self.stderr["Tc_shift"]) if of_Tc else (self.params[name], self.stderr[name])
+        half_width = coverage_factor(self.dof, level) * error
+        return value - half_width, value + half_width
 
     def predict(self, data: Any = None) -> Array:
         """The fitted model at the rows of a table (default: the measurements)."""
@@ -114,7 +112,7 @@ class Solution:
         states = self.workings.run.states if data is None else self._evaluate(data)[0]
         return self.band_at(states, level)
 
-    def _evaluate(self, data: Any) -> tuple[pd.DataFrame, Array]:
+    def _evaluate(self, data: object) -> tuple[pd.DataFrame, Array]:
         """The states and the model's values. Warns of what it leaves unread, and of rows with no value."""
         model, table, values = self.workings.model, as_table(data), self.fixed | self.params
         found = model.coordinates.locate(table)

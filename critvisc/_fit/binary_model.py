@@ -1,23 +1,23 @@
 """A liquid near a consolute point: a smooth background times a critical factor. See docs/mixtures.md."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import critvisc_core as core
-from critvisc._fit.mixture_start import Linear, best_start, solve_background, trial_temperatures
-from critvisc._fit.model import Curve, Model, Named, Parameter, exponent, length
+from critvisc._fit.binary_start import Linear, best_start, solve_background, trial_temperatures
+from critvisc._fit.model import Curve, Model, Named, Parameter, Recipe, exponent, length
 from critvisc._fit.run import Run
 from critvisc._fluid.fluctuations import enhancement_1981
 from critvisc._fluid.names import tables
 from critvisc._fluid.scaled import BETA
 from critvisc._input.values import UNITS
-from critvisc._rows.mixtures import MixtureCoordinates
+from critvisc._rows.binary import BinaryCoordinates
 from critvisc._rows.reasons import Mask, Reason, Reasons, because
 from critvisc._rows.states import Coordinates
 from critvisc._rows.table import Array, name_rows
@@ -29,28 +29,23 @@ _HIGHEST_DEGREE = 8
 _SHIFT = Parameter(0.0, "K", size=0.1, critical=True, additive=True)
 _OF_STATE = ("Tc_shift", "xc", "B_coex")
 _OF_FACTOR = ("x_eta", "nu", "q_r0", "qd_inv", "qc_inv", "xi0")
-States = tuple[Array, Array, Array]  # T, x and side, as `MixtureCoordinates` describes them
+Columns = tuple[Array, Array, Array]  # T, x and side, as `BinaryCoordinates` describes them
 
 
-def _states(inputs: pd.DataFrame) -> States:
+def _states(inputs: pd.DataFrame) -> Columns:
     T = inputs["T"].to_numpy()
     if "x" not in inputs:
         return T, np.full(T.size, np.nan), np.zeros(T.size)
     return T, inputs["x"].to_numpy(float), inputs["side"].to_numpy(float)
 
 
-def _distance(t: Any, d: Any) -> Array:
+def _distance(t: ArrayLike, d: ArrayLike) -> Array:
     """The t at which the critical composition has the same susceptibility; d is in units of B_coex."""
     gamma = tables()["universal"]["gamma"]
     return LinearModel(BETA, gamma, B=1, Gamma=1).susceptibility(t, d) ** (-1 / gamma)
 
 
-@cache
-def _distance_at_coexistence() -> float:
-    return float(_distance(-1.0, 1.0))
-
-
-class MixtureModel(Model):
+class BinaryModel(Model):
     """A exp(B/T + a1 d + a2 d^2 + ... + (B1 d + B2 d^2)(1/T - 1/Tc)) times a function of the distance.
 
     Here d = x - xc. On the critical composition the distance is t = |T/Tc - 1|.
@@ -78,12 +73,12 @@ class MixtureModel(Model):
             **own,
             "Tc_shift": _SHIFT,
         }
-        if isinstance(coordinates, MixtureCoordinates):
+        if isinstance(coordinates, BinaryCoordinates):
             self._add_composition(coordinates)
         if name == "1981" or "xc" in self.parameters:  # a power law alone cannot tell its amplitude from A
             self.background = {"x_eta": 0.0}
 
-    def _add_composition(self, coordinates: MixtureCoordinates) -> None:
+    def _add_composition(self, coordinates: BinaryCoordinates) -> None:
         self.title = f"{self.theory} on a background of degree {self.degree} in {coordinates.fraction or 'x'}"
         self.parameters |= {f"a{k}": Parameter(0.0, additive=True) for k in range(1, self.degree + 1)}
         self.parameters |= {name: Parameter(0.0, "K", size=300.0, additive=True) for name in ("B1", "B2")}
@@ -92,7 +87,7 @@ class MixtureModel(Model):
             self.parameters["xc"] = Parameter(0.5, lower=0.0, upper=1.0, critical=True)
 
     @classmethod
-    def choose(cls, run: Run, name: str, degree: Any, xc: float | None) -> "MixtureModel":
+    def choose(cls, run: Run, name: str, degree: int | None, xc: float | None) -> "BinaryModel":
         """The model for a request without a fluid, with as much background as these rows can carry."""
         if run.quantity not in ("eta", "nu"):
             raise ValueError(f"The {run.quantity} model needs a fluid, as in fluid='CO2'.")
@@ -103,7 +98,7 @@ class MixtureModel(Model):
             raise ValueError(f"Tc = {Tc:g} is far from T, about {np.nanmedian(T):g}: both must be in kelvin.")
         T, x, side = states = _states(run.states[run.used])
         model = cls(name, run.quantity, run.coordinates, _degree(states, degree))
-        if run.coordinates.kind == "mixture":
+        if run.coordinates.kind == "binary":
             one_phase = np.unique(x[(side == 0) & np.isfinite(x)])
             several_T = np.unique(T).size > 1
             needed = {"A": True, "B": several_T, **{f"a{k}": True for k in range(1, model.degree + 1)}}
@@ -111,23 +106,21 @@ class MixtureModel(Model):
             needed["B_coex"] = bool(np.any(one_phase != xc))
             model.always_free += tuple(name for name in needed if needed[name])
             model.default_free = model.default_free[2:]
-        if xc is not None:
-            model.parameters["xc"] = replace(model.parameters["xc"], value=xc)
         return model
 
     @classmethod
-    def rebuild(cls, recipe: Mapping[str, Any], quantity: str) -> "MixtureModel":
+    def rebuild(cls, recipe: Recipe, quantity: str) -> "BinaryModel":
         coordinates = Coordinates("T", recipe["Tc"])
         if recipe["kind"] == "mixture":
             own = {"fraction": recipe["fraction"], "liquids": tuple(recipe["liquids"])}
-            coordinates = MixtureCoordinates("mixture", recipe["Tc"], phase=recipe["phase"], **own)
+            coordinates = BinaryCoordinates("binary", recipe["Tc"], phase=recipe["phase"], **own)
         model = cls(recipe["name"], quantity, coordinates, recipe.get("degree", 0))
         model.side, model.rich = recipe["side"], recipe.get("rich", 1)
         return model
 
-    def recipe(self) -> dict[str, Any]:
+    def recipe(self) -> Recipe:
         recipe = {"kind": "arrhenius", "name": self._name, "Tc": self.Tc, "side": self.side}
-        if isinstance(c := self.coordinates, MixtureCoordinates):
+        if isinstance(c := self.coordinates, BinaryCoordinates):
             recipe |= {"kind": "mixture", "degree": self.degree, "rich": self.rich}
             recipe |= {"fraction": c.fraction, "liquids": c.liquids, "phase": c.phase}
         return recipe
@@ -137,7 +130,7 @@ class MixtureModel(Model):
         self.Tc, self.coordinates = Tc, replace(self.coordinates, Tc=Tc)
         self.parameters["Tc_shift"] = _SHIFT
 
-    def _place(self, states: States, v: Named) -> tuple[Array, Array]:
+    def _place(self, states: Columns, v: Named) -> tuple[Array, Array]:
         """Each row's d and its distance from the critical point; the latter NaN where it has no state."""
         T, x, side = states
         t = np.where(T > 0, self.side * (T / (self.Tc + v["Tc_shift"]) - 1), np.nan)
@@ -145,7 +138,7 @@ class MixtureModel(Model):
         if np.any(off := (d != 0) & (side == 0)):
             distance[off] = _distance(t[off], d[off] / v["B_coex"])
         if np.any(side):
-            distance = np.where(side != 0, -t * _distance_at_coexistence(), distance)
+            distance = np.where(side != 0, -t * _distance(-1.0, 1.0), distance)
             on_curve = self.rich * side * v["B_coex"] * np.abs(t) ** BETA
             d = np.where((side != 0) & np.isnan(x), on_curve, d)
         return d, np.where(distance > 0, distance, np.nan)
@@ -186,45 +179,23 @@ class MixtureModel(Model):
 
         return curve
 
-    def adapt(
-        self, run: Run, values: Named, given: Collection[str], free: Collection[str]
-    ) -> dict[str, float]:
+    def adapt(self, run: Run, values: Named, given: Collection[str], free: Collection[str]) -> Named:
         """Find the side of Tc on which the liquids mix, and start every parameter near its best value."""
+        if np.isnan(self.Tc) and "Tc_shift" in given:
+            raise ValueError("Tc_shift counts from the critical temperature: give that too, as in Tc=307.0.")
         rows = np.flatnonzero(run.used)
         rows = rows[np.argsort(run.states["T"].to_numpy()[rows])]
         rows = rows[np.linspace(0, rows.size - 1, min(rows.size, 200)).round().astype(int)]  # enough to start
-        (T, x, side), measured = _states(run.states.iloc[rows]), run.measured[rows]
-        if T.size == 0:
+        if rows.size == 0:
             return {}
+        states = _states(run.states.iloc[rows])
         if unknown := np.isnan(self.Tc):
-            self.Tc = float(T[0])
+            self.Tc = float(states[0][0])
         if "Tc_shift" not in free and run.coordinates.kind == "T":
             _refuse_both_sides(run.states, self.Tc + values["Tc_shift"])
-
-        def linear(v: Named) -> Linear:
-            self.side, self.rich = int(v["side"]), int(v["rich"])
-            d, distance = self._place((T, x, side), v)
-            return Linear(np.log(measured), np.log(self._factor(distance, v)), self._terms(T, d, v))
-
-        trials = {"Tc_shift": trial_temperatures(T) - self.Tc} if "Tc_shift" in free else {}
-        others = {
-            "qd_inv": values.get("xi0", _XI0) * np.geomspace(2, 50, 5),
-            "xc": np.linspace(0.05, 0.95, 19),
-            "B_coex": np.geomspace(0.3, 2.4, 13),
-        }
-        trials |= {name: each for name, each in others.items() if name in free}
-        either_may_be_rich = np.any((side != 0) & np.isnan(x)) and np.unique(x[np.isfinite(x)]).size > 1
-        kinds = [{"side": s, "rich": r} for s in (1, -1) for r in ((1, -1) if either_may_be_rich else (1,))]
         adjusted = {*free} | ({"A", "B"} - {*given})  # these two have no default, even if they are held
-        solved = adjusted - {*given}
-        if np.ptp(T) < 1e-3 * self.Tc and "A" in solved:  # so short a run would start B anywhere
-            solved -= {"B", "B1", "B2"}
-        with np.errstate(all="ignore"):
-            best = best_start(linear, [{**values, **kind} for kind in kinds], trials, adjusted)
-            best |= solve_background(linear(best), best, solved)
-        if np.any(placed := (side != 0) & np.isfinite(x)):  # these tell where the coexistence curve lies
-            t = np.abs(T[placed] / (self.Tc + best["Tc_shift"]) - 1)
-            width = float(np.median(side[placed] * (x[placed] - best["xc"]) / t**BETA))
+        best = self._scan(states, run.measured[rows], values, adjusted, adjusted - {*given})
+        if (width := self._width_of_coexistence(states, best)) is not None:
             self.rich = 1 if width >= 0 else -1
             if "B_coex" not in (*given, *free):
                 best["B_coex"], adjusted = float(np.clip(abs(width), 0.01, 10)), adjusted | {"B_coex"}
@@ -234,7 +205,41 @@ class MixtureModel(Model):
             self._bound_Tc(_states(run.states[run.used]), best)
         return {name: best[name] for name in adjusted}
 
-    def _bound_Tc(self, states: States, v: Named) -> None:
+    @np.errstate(all="ignore")
+    def _scan(
+        self, states: Columns, measured: Array, values: Named, free: set[str], solved: set[str]
+    ) -> dict[str, float]:
+        """The best trial of the free critical parameters, with the ``solved`` coefficients that suit it."""
+        T, x, side = states
+
+        def linear(v: Named) -> Linear:
+            self.side, self.rich = int(v["side"]), int(v["rich"])
+            d, distance = self._place(states, v)
+            return Linear(np.log(measured), np.log(self._factor(distance, v)), self._terms(T, d, v))
+
+        trials = {
+            "Tc_shift": trial_temperatures(T) - self.Tc,
+            "qd_inv": values.get("xi0", _XI0) * np.geomspace(2, 50, 5),
+            "xc": np.linspace(0.05, 0.95, 19),
+            "B_coex": np.geomspace(0.3, 2.4, 13),
+        }
+        trials = {name: each for name, each in trials.items() if name in free}
+        either_may_be_rich = np.any((side != 0) & np.isnan(x)) and np.unique(x[np.isfinite(x)]).size > 1
+        kinds = [{"side": s, "rich": r} for s in (1, -1) for r in ((1, -1) if either_may_be_rich else (1,))]
+        if np.ptp(T) < 1e-3 * self.Tc and "A" in solved:  # so short a run would start B anywhere
+            solved = solved - {"B", "B1", "B2"}
+        best = best_start(linear, [{**values, **kind} for kind in kinds], trials, free)
+        return best | solve_background(linear(best), best, solved)
+
+    def _width_of_coexistence(self, states: Columns, v: Named) -> float | None:
+        """B_coex, signed as ``rich``, if coexisting liquids have their compositions given."""
+        T, x, side = states
+        if not np.any(placed := (side != 0) & np.isfinite(x)):
+            return None
+        t = np.abs(T[placed] / (self.Tc + v["Tc_shift"]) - 1)
+        return float(np.median(side[placed] * (x[placed] - v["xc"]) / t**BETA))
+
+    def _bound_Tc(self, states: Columns, v: Named) -> None:
         """Tc may not cross a row of the critical composition, or of a coexisting liquid."""
         d, distance = self._place(states, v)
         shifts = states[0][np.isfinite(distance) & ((d == 0) | (states[2] != 0))] - self.Tc
@@ -281,7 +286,7 @@ def _refuse_both_sides(states: pd.DataFrame, Tc: float) -> None:
         )
 
 
-def _degree(states: States, asked: Any) -> int:
+def _degree(states: Columns, asked: int | None) -> int:
     """Of the background in x. By default up to 4, and so that there are two rows for each parameter."""
     _, x, side = states
     spare_compositions = max(np.unique(x[np.isfinite(x)]).size - 1, 0)

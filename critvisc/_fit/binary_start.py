@@ -1,10 +1,11 @@
-"""Where a mixture's fit starts. In logarithms the background is linear, so only the rest need be scanned."""
+"""Where a binary liquid's fit starts. In logarithms the background is linear, so only the rest is scanned."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
 
+from critvisc._fit.model import Named
 from critvisc._rows.table import Array
 
 # A trial is scored like a negative log-likelihood: ln(scatter), about -5, for each row that it explains, and
@@ -28,9 +29,7 @@ def trial_temperatures(T: Array) -> Array:
     return np.r_[T[0] * (1 - gaps), T[-1] * (1 + gaps), within]
 
 
-def _regress(
-    line: Linear, values: Mapping[str, float], free: Collection[str]
-) -> tuple[dict[str, float], Array]:
+def _regress(line: Linear, values: Named, free: Collection[str]) -> tuple[dict[str, float], Array]:
     """The free ones of ln A, the coefficients and a multiplier "x_eta" of the factor; and the residuals."""
     rows = np.isfinite(line.factor)
     terms = {"A": np.ones(rows.size), **line.terms, "x_eta": line.factor}
@@ -47,22 +46,22 @@ def _regress(
     return dict(zip(names, solution.tolist(), strict=True)), rest - design @ solution
 
 
-def solve_background(line: Linear, values: Mapping[str, float], free: Collection[str]) -> dict[str, float]:
+def solve_background(line: Linear, values: Named, free: Collection[str]) -> dict[str, float]:
     """The best values of the free coefficients, for this critical factor."""
     found, _ = _regress(line, values, {*free} - {"x_eta"})
     return found | {"A": float(np.exp(found["A"]))} if "A" in found else found
 
 
 def best_start(
-    linear: Callable[[Mapping[str, float]], Linear],
+    linear: Callable[[Named], Linear],
     starts: list[dict[str, float]],
-    trials: Mapping[str, Array],
+    trials: dict[str, Array],
     free: Collection[str],
 ) -> dict[str, float]:
     """The best end of searches from each start, which try the values of one parameter at a time."""
     adjusted = {*free, "A"} if "q_r0" in free else {*free}  # q_r0 acts as A does
 
-    def cost(values: Mapping[str, float]) -> float:
+    def cost(values: Named) -> float:
         line = linear(values)
         _, residuals = _regress(line, values, adjusted)
         scatter = (

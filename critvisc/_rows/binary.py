@@ -2,23 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from critvisc._fluid import names as fluid_names
 from critvisc._input.phases import LIQUID, ONE_OF_TWO, ONE_PHASE, TWO_PHASES, side_of
 from critvisc._rows.reasons import Reason, because
 from critvisc._rows.states import Coordinates, Located
-from critvisc._rows.table import column, name_rows, temperatures
+from critvisc._rows.table import Array, Mask, column, fractions, name_rows, temperatures
 
 _COLDEST = 150.0  # K; few liquids unmix below it
 _SAME_PRESSURE = 2e5  # Pa; more than a vapour pressure usually changes by
 
 
 @dataclass(frozen=True)
-class MixtureCoordinates(Coordinates):
+class BinaryCoordinates(Coordinates):
     """States with the columns T, x and side.
 
     ``side`` is +1 and -1 for the coexisting ``liquids``, and 0 in the one-phase region. Where x is NaN, it is
@@ -42,7 +40,7 @@ class MixtureCoordinates(Coordinates):
         )
         return Located(states, left_out)
 
-    def _composition(self, table: pd.DataFrame) -> Any:
+    def _composition(self, table: pd.DataFrame) -> Array:
         if not (self.fraction and (names := fractions(table))):
             return np.full(len(table), np.nan)
         name = next((name for name in (self.fraction, self.fraction[0]) if name in names), None)
@@ -54,11 +52,6 @@ class MixtureCoordinates(Coordinates):
                 f"{name} must be a fraction from 0 to 1, not in %: see {name_rows(table, wrong)}."
             )
         return x
-
-
-def fractions(table: pd.DataFrame) -> list[str]:
-    """The columns that are named as the reader names a mole or mass fraction: x, w, x_CO2."""
-    return [name for name in table if str(name).partition("_")[0] in ("x", "w")]
 
 
 def _labels(table: pd.DataFrame) -> "pd.Series[str]":
@@ -78,7 +71,7 @@ def _coexisting(labels: "pd.Series[str]") -> list[str]:
     return sorted(label for label in labels.unique() if ONE_OF_TWO.fullmatch(label))
 
 
-def of_mixture(table: pd.DataFrame, Tc: float | None, xc: Any) -> tuple[Coordinates, list[str]]:
+def of_binary_liquid(table: pd.DataFrame, Tc: float | None, xc: object) -> tuple[Coordinates, list[str]]:
     """How to read a table without a fluid, and what to warn of. An unknown Tc becomes NaN."""
     if Tc is None and ("T" not in table or "dT" in table or "t" in table):
         raise ValueError(
@@ -103,10 +96,10 @@ def of_mixture(table: pd.DataFrame, Tc: float | None, xc: Any) -> tuple[Coordina
             return Coordinates("T", Tc), caveats
     fraction = "" if xc is None else _fraction_meant(table, xc)
     only = liquids[0] if liquids and labels.nunique() == 1 else None
-    return MixtureCoordinates("mixture", Tc, phase=only, fraction=fraction, liquids=tuple(liquids)), caveats
+    return BinaryCoordinates("binary", Tc, phase=only, fraction=fraction, liquids=tuple(liquids)), caveats
 
 
-def _without_xc(table: pd.DataFrame, Tc: float, coexisting: Any) -> list[str]:
+def _without_xc(table: pd.DataFrame, Tc: float, coexisting: Mask) -> list[str]:
     """Several compositions cannot be told apart without xc."""
     for name in fractions(table):
         if len(values := np.sort(table[name][~coexisting].dropna().unique())) > 1:
@@ -123,7 +116,7 @@ def _without_xc(table: pd.DataFrame, Tc: float, coexisting: Any) -> list[str]:
     return [f"The coexisting liquids' {name} is not used: give xc= to use it." for name in unused[:1]]
 
 
-def _fraction_meant(table: pd.DataFrame, xc: Any) -> str:
+def _fraction_meant(table: pd.DataFrame, xc: object) -> str:
     """The column of which xc is the critical value."""
     names = [name for name in fractions(table) if table[name].notna().any()]
     if not names:
@@ -134,24 +127,3 @@ def _fraction_meant(table: pd.DataFrame, xc: Any) -> str:
     if len(meant) != 1:
         raise ValueError(f"Say which of {names} has the critical value xc, as in xc={{name: value}}.")
     return str(meant[0])
-
-
-def refuse_other_substance(data: pd.DataFrame, fluid: str) -> None:
-    """Raise if `read_measurements` found these rows to be of a mixture, or of another compound."""
-    read = [name for name in fractions(data) if name in data.attrs.get("columns", {})]
-    mixed = [name for name in read if {*data[name].dropna()} not in (set(), {0}, {1})]
-    if mixed or (not read and len(data.attrs.get("components", ())) > 1):
-        advice = f" If {mixed} is only the sample's purity, drop it from the table." if mixed else ""
-        raise ValueError(
-            "These rows are of a mixture, and fluid= is for a pure fluid. Give `fit` no fluid but a "
-            f"model, as in model='power_law'; for several compositions, give xc= too.{advice}"
-        )
-    by_name: Any = [{"names": [name]} for name in data.attrs.get("components", ())]
-    compounds = data.attrs.get("compounds") or by_name
-    known = [fluid_names.identify(c.get("inchikey"), c.get("cas"), *c["names"]) for c in compounds]
-    if compounds and fluid not in known:
-        called = " + ".join(next(iter(c["names"]), "another compound") for c in compounds)
-        raise ValueError(
-            f"These rows are from a record of {called}, not of {fluid}. "
-            "If you know better, clear what the record says: data.attrs.clear()."
-        )

@@ -1,17 +1,18 @@
-"""Whether a mixture's anomaly is really there, and whether the data fix its exponent.
+"""Whether a binary liquid's anomaly is really there, and whether the data fix its exponent.
 
 A background that is too stiff invents an anomaly, and one that is flexible trades against the exponent. So
 both questions are put to the fit, linearised, with further terms in its background.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from critvisc._fit.estimate import Estimate, coverage_factor, pose
-from critvisc._fit.mixture_model import MixtureModel
+from critvisc._fit.binary_model import BinaryModel
+from critvisc._fit.minimum import Minimum, coverage_factor, pose
+from critvisc._fit.model import Named
 from critvisc._fit.run import Run
 from critvisc._rows.table import Array
 
@@ -22,9 +23,9 @@ _SPARE_ROWS = 5  # further terms are added only while so many degrees of freedom
 
 
 def scrutinise(
-    model: MixtureModel, run: Run, found: Estimate, held: Mapping[str, float]
-) -> tuple[Estimate, list[str], list[str]]:
-    """The estimate with what it has not shown marked as undetermined; warnings; and remarks."""
+    model: BinaryModel, run: Run, found: Minimum, held: Named
+) -> tuple[Minimum, list[str], list[str]]:
+    """The minimum with what it has not shown marked as undetermined; warnings; and remarks."""
     critical = [name for name in found.params if model.parameters[name].critical]
     values, inputs = {**held, **found.params}, run.states[run.used]
     if not critical or held.get("x_eta") == 0:
@@ -32,30 +33,16 @@ def scrutinise(
     varied = found.params | {"x_eta": values["x_eta"]}
     jacobian = pose(model, inputs, varied, held).jacobian(np.array([*varied.values()]), found.predicted)
     slopes = dict(zip(varied, jacobian.T / found.predicted, strict=True))  # of ln(eta)
-    residuals = np.log(run.measured[run.used] / found.predicted)
-    more = 5 if "xc" in found.params else 2  # a free xc seeks out any bend that the polynomial misses
-    further = _further_terms(model, run, values, more) if {"A", "B"} & {*found.params} else []
-    further = further[: max(residuals.size - len(varied) - _SPARE_ROWS, 0)]
+    further = _further_terms(model, inputs, values, found.params)
+    further = further[: max(len(inputs) - len(varied) - _SPARE_ROWS, 0)]
 
-    background = [slopes[name] for name in found.params if name not in critical]
-    shift, error, dof = _last_coefficient([*background, *further, slopes["x_eta"]], residuals, found.sigma)
-    amplitude, dof = values["x_eta"] + shift, max(dof - len(critical) + 1, 1)
-    if not amplitude > max(special.stdtrit(dof, 1 - _CHANCE) * error, _LEAST_SHARE * values["x_eta"]):
+    if not _has_anomaly(found, slopes, further, critical, values["x_eta"]):
         why = "no anomaly stands out from the scatter and from what a smooth background can do"
         if "Tc_shift" in held:  # otherwise the distance from Tc means nothing
             why = model.too_far(inputs, values) or model.ran_off(inputs, values, found.params) or why
-        doubts = dict.fromkeys(critical, why)
-        return replace(found, undetermined=found.undetermined | doubts), [], []
-    if model.coordinates.kind == "T":
-        return found, [], []
-
-    others = [slope for name, slope in slopes.items() if name != "x_eta"]
-    ends = []
-    for extra in ([], further):
-        shift, error, dof = _last_coefficient([*others, *extra, slopes["x_eta"]], residuals, found.sigma)
-        half_width = coverage_factor(max(dof, 1)) * error
-        ends += [shift - half_width, shift + half_width]
-    if (max(ends) - min(ends)) / 2 < _EXPONENT_KNOWN * model.parameters["x_eta"].value:
+        return replace(found, undetermined=found.undetermined | dict.fromkeys(critical, why)), [], []
+    known = _EXPONENT_KNOWN * model.parameters["x_eta"].value
+    if model.coordinates.kind == "T" or _half_width_of_exponent(found, slopes, further) < known:
         return found, [], []
     why = "the rows show an anomaly, but the background and the other parameters can make up for its exponent"
     if "x_eta" in found.params:
@@ -67,17 +54,39 @@ def scrutinise(
     return found, [], [remark]
 
 
-def _further_terms(model: MixtureModel, run: Run, values: Mapping[str, float], more: int) -> list[Array]:
-    """Curvature in 1/T, and ``more`` degrees in x for the background and for its slope in 1/T."""
-    inputs = run.states[run.used]
+def _has_anomaly(
+    found: Minimum, slopes: dict[str, Array], further: list[Array], critical: list[str], x_eta: float
+) -> bool:
+    background = [slopes[name] for name in found.params if name not in critical]
+    shift, error, dof = _last_coefficient([*background, *further, slopes["x_eta"]], found)
+    by_chance = special.stdtrit(max(dof - len(critical) + 1, 1), 1 - _CHANCE) * error
+    return bool(x_eta + shift > max(by_chance, _LEAST_SHARE * x_eta))
+
+
+def _half_width_of_exponent(found: Minimum, slopes: dict[str, Array], further: list[Array]) -> float:
+    """Of its 95 % intervals with and without the further terms, taken together."""
+    others = [slope for name, slope in slopes.items() if name != "x_eta"]
+    ends = []
+    for extra in ([], further):
+        shift, error, dof = _last_coefficient([*others, *extra, slopes["x_eta"]], found)
+        half_width = coverage_factor(max(dof, 1)) * error
+        ends += [shift - half_width, shift + half_width]
+    return (max(ends) - min(ends)) / 2
+
+
+def _further_terms(model: BinaryModel, inputs: pd.DataFrame, values: Named, free: Named) -> list[Array]:
+    """Curvature in 1/T, and more degrees in x for the background and for its slope in 1/T."""
+    if not {"A", "B"} & {*free}:
+        return []
+    more = 5 if "xc" in free else 2  # a free xc seeks out any bend that the polynomial misses
     cooling = np.mean(inputs["T"].to_numpy()) / inputs["T"].to_numpy() - 1
     d, degree = model.offsets(inputs, values), model.degree
     return [cooling**2, *(term for k in range(1, more + 1) for term in (d ** (degree + k), d**k * cooling))]
 
 
-def _last_coefficient(columns: list[Array], target: Array, sigma: Array) -> tuple[float, float, int]:
-    """By weighted least squares: its value, its standard error, and the degrees of freedom."""
-    design, target = np.column_stack(columns) / sigma[:, None], target / sigma
+def _last_coefficient(columns: list[Array], found: Minimum) -> tuple[float, float, int]:
+    """Fitted to the residuals in ln(eta): its value, its standard error, and the degrees of freedom."""
+    design, target = np.column_stack(columns) / found.sigma[:, None], np.log1p(found.residuals) / found.sigma
     others, last = design[:, :-1], design[:, -1]
     basis, singular, _ = np.linalg.svd(
         others / (np.linalg.norm(others, axis=0) + 1e-300), full_matrices=False

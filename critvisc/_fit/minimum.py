@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from critvisc._fit.model import Model, Named
+from critvisc._fit.model import Model, Named, Parameter
 from critvisc._fit.run import Run
 from critvisc._fit.solver import Problem, covariance, is_flat, minimise, search_widely, way_left
 from critvisc._fit.weights import Weights
@@ -19,16 +19,15 @@ _IDLE = 0.01  # a parameter has no effect if doubling it moves all the rows toge
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Minimum:
     """The outcome of a fit, on the rows that were used."""
 
     params: dict[str, float]
     covariance: Array
     undetermined: dict[str, str]  # parameter -> reason
     predicted: Array
+    residuals: Array  # measured / predicted - 1
     sigma: Array  # relative standard uncertainty of each point
-    chi2: float
-    weights: tuple[str, ...]  # the uncertainty columns that were used
 
 
 def coverage_factor(dof: int, level: float = 0.95) -> float:
@@ -67,31 +66,32 @@ class _Point:
         self.rms = float(np.sqrt(np.mean((ratios * sigma - 1) ** 2)))
         self.chi2 = float(np.sum((ratios - self.target) ** 2))
         dof = measured.size - x.size
-        self.factor = coverage_factor(dof)
         self.inflation = max(1.0, self.chi2 / dof)  # stated uncertainties are never shrunk to a lucky scatter
+        self.limit = self.chi2 + coverage_factor(dof) ** 2 * self.inflation  # of chi^2, in the 95 % region
 
         jacobian = self.problem.jacobian(x, ratios)
         matrix, self.singular = covariance(jacobian)
         self.covariance = matrix * self.inflation
-        self.errors = np.sqrt(np.diag(self.covariance))
+        errors = np.sqrt(np.diag(self.covariance))
+        self.half_widths = coverage_factor(dof) * errors
+        self.unbounded = (x - self.half_widths <= problem.lower) | (x + self.half_widths >= problem.upper)
         doubling = jacobian * np.maximum(np.abs(x), problem.size) * (self.target / ratios)[:, None]
         self.idle = np.linalg.norm(doubling, axis=0) < _IDLE * np.sqrt(self.inflation)
         self.step, gain = way_left(self.problem, x, jacobian * ~self.idle, ratios - self.target)
         # A search has stalled if a clearly better fit is in sight.
         self.stalled = gain > 4 * self.inflation or gain > max(0.5 * self.chi2, 0.1)
+        self.arrived = (self.singular | (np.abs(self.step) <= _ARRIVED * errors)) & (not self.stalled)
 
-    def has_arrived(self, j: int) -> bool:
-        return not self.stalled and (j in self.singular or abs(self.step[j]) <= _ARRIVED * self.errors[j])
-
-    def at_the_edge(self) -> bool:
-        """Whether the model loses its value in some row, a short way towards the minimum."""
-        ahead = self.problem.attempt(
-            np.clip(self.x + 1e-3 * self.step, self.problem.lower, self.problem.upper)
-        )
-        return ahead is None or not np.isfinite(ahead).all()
+    def advice(self) -> str:
+        """For a search that has not arrived. The model may lose a row's value a short way ahead."""
+        problem = self.problem
+        ahead = problem.attempt(np.clip(self.x + 1e-3 * self.step, problem.lower, problem.upper))
+        if ahead is None or not np.isfinite(ahead).all():
+            return "it stopped where a row would leave the model's range, so check the rows at that end"
+        return "try other start values"
 
 
-def estimate(model: Model, run: Run, start: Named, held: Named, resume: Named) -> Estimate:
+def find_minimum(model: Model, run: Run, start: Named, held: Named, resume: Named) -> Minimum:
     """Search from ``resume``, and examine where the search ends. ``start`` sets the parameters' scales."""
     inputs, measured = run.states[run.used], run.measured[run.used]
     problem, weights = pose(model, inputs, start, held), Weights(model, run)
@@ -123,46 +123,44 @@ def estimate(model: Model, run: Run, start: Named, held: Named, resume: Named) -
             # Judged with the first weights, and taken only if it is clearly better.
             if np.sum((end.problem.function(other.x) - end.target) ** 2) < end.chi2 - 0.1 * end.inflation:
                 end = other
-        params = named(end.x)
-        doubts = _doubts(model, inputs, end, params, held, start)
-        return Estimate(
-            params, end.covariance, doubts, problem.function(end.x), end.sigma, end.chi2, weights.sources
-        )
+        params, predicted = named(end.x), problem.function(end.x)
+        doubts = _doubts(model, inputs, end, params, held, start) if params else {}
+    return Minimum(params, end.covariance, doubts, predicted, measured / predicted - 1, end.sigma)
 
 
 def _doubts(
     model: Model, inputs: pd.DataFrame, end: _Point, params: Named, held: Named, start: Named
 ) -> dict[str, str]:
     """The parameters that the data do not determine, each with the reason."""
-    if not params:
-        return {}
-    values, problem = {**held, **params}, end.problem
+    values = {**held, **params}
     far, ran_off = model.too_far(inputs, values), model.ran_off(inputs, values, params)
-    moved = np.abs(end.x - list(start.values())) > 0.5 * problem.size
-    lost = end.idle | np.isin(np.arange(len(params)), end.singular)
-    on_a_plateau = end.rms > _POOR and not ran_off and np.any(lost & moved)
+    moved = np.abs(end.x - list(start.values())) > 0.5 * end.problem.size
+    on_a_plateau = end.rms > _POOR and not ran_off and np.any((end.idle | end.singular) & moved)
+    lost = moved & (end.unbounded | end.idle | ~end.arrived)
     doubts = {}
-    for j, (name, x) in enumerate(params.items()):
+    for j, name in enumerate(params):
         spec = model.parameters[name]
-        half_width, critical = end.factor * end.errors[j], spec.critical
-        unbounded = x - half_width <= problem.lower[j] or x + half_width >= problem.upper[j]
-        if far and critical:
+        if far and spec.critical:
             doubts[name] = far
-        elif ran_off and critical and moved[j] and (unbounded or end.idle[j] or not end.has_arrived(j)):
+        elif ran_off and spec.critical and lost[j]:
             doubts[name] = ran_off
-        elif on_a_plateau or not end.has_arrived(j):
-            edge = "; it stopped where a row would leave the model's range, so check the rows at that end"
-            doubts[name] = "the search did not converge" + (
-                edge if end.at_the_edge() else "; try other start values"
-            )
-        elif end.idle[j] and moved[j]:
-            doubts[name] = f"it ran off to {x:.3g}, where it no longer has an effect"
-        elif j in end.singular:
-            doubts[name] = "it has no effect at these points, or none that the others cannot make"
-        elif unbounded:
-            doubts[name] = "its 95 % interval reaches the end of its allowed range"
-        elif spec.additive and not critical:
-            continue  # a coefficient of the background, in which the model is as good as linear
-        elif is_flat(problem, end.target, end.x, j, 2 * half_width, end.chi2 + end.factor**2 * end.inflation):
-            doubts[name] = "values far outside its standard error fit the data as well"
+        elif on_a_plateau or not end.arrived[j]:
+            doubts[name] = f"the search did not converge; {end.advice()}"
+        elif why := _doubt_at_minimum(end, j, spec, moved[j]):
+            doubts[name] = why
     return doubts
+
+
+def _doubt_at_minimum(end: _Point, j: int, spec: Parameter, moved: bool) -> str | None:
+    """Why the standard error of a parameter that has converged would mislead."""
+    if end.idle[j] and moved:
+        return f"it ran off to {end.x[j]:.3g}, where it no longer has an effect"
+    if end.singular[j]:
+        return "it has no effect at these points, or none that the others cannot make"
+    if end.unbounded[j]:
+        return "its 95 % interval reaches the end of its allowed range"
+    if spec.additive and not spec.critical:
+        return None  # a coefficient of the background, in which the model is as good as linear
+    if is_flat(end.problem, end.target, end.x, j, 2 * end.half_widths[j], end.limit):
+        return "values far outside its standard error fit the data as well"
+    return None
