@@ -8,26 +8,19 @@
   python run.py table     write a look-up table for a solver: table CO2 --p 7.6e6 --T 280 400 --out FILE
 
 Further arguments go to the command: python run.py lab --help
-Packages come from where uv's settings say, or else from where pip's do (PIP_INDEX_URL, pip.conf).
+pip installs the packages, by its own settings; uv does if you have configured it. See docs/installing.md.
 """
 
 from __future__ import annotations  # so that an older Python gets as far as the message in main()
 
-import collections
-import configparser
 import hashlib
 import importlib.util
-import itertools
 import os
-import re
 import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 ROOT = Path(__file__).resolve().parent
 LOCK = ROOT / "requirements.lock"
@@ -59,151 +52,45 @@ def is_ready() -> bool:
     return python_in(VENV).exists() and STAMP.exists() and STAMP.read_text("utf-8") == fingerprint()
 
 
-def settings_folders() -> list[Path]:
-    """Where programs keep their settings: the user's folder, and then those for all users."""
-    if os.name == "nt":
-        return [Path(os.environ.get(variable, "")) for variable in ("APPDATA", "PROGRAMDATA")]
-    user = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
-    return [*map(Path, [user, *(os.environ.get("XDG_CONFIG_DIRS") or "/etc/xdg").split(os.pathsep)])]
+def uv_is_configured() -> bool:
+    """Whether uv has been told where packages come from. It does not read pip's settings."""
+    user = os.environ.get("APPDATA") or os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
+    files = [
+        ROOT / "uv.toml",
+        Path(user, "uv/uv.toml"),
+        Path(os.environ.get("PROGRAMDATA", "/etc"), "uv/uv.toml"),
+    ]
+    variables = ("UV_DEFAULT_INDEX", "UV_INDEX_URL", "UV_INDEX", "UV_CONFIG_FILE")
+    return any(map(os.environ.get, variables)) or any(file.exists() for file in files)
 
 
-def pip_files() -> list[Path]:
-    """The files that pip reads, each overriding those before it."""
-    named, home = os.environ.get("PIP_CONFIG_FILE"), Path(os.path.expanduser("~"))
-    if named == os.devnull:
-        return []
-    user, *system = (folder / "pip" for folder in settings_folders())
-    if sys.platform == "darwin":
-        library = "Library/Application Support/pip"
-        system.append(Path("/", library))
-        user = home / library if (home / library).is_dir() else user
-    elif os.name != "nt":
-        system.append(Path("/etc"))
-    name, legacy = ("pip.ini", home / "pip") if os.name == "nt" else ("pip.conf", home / ".pip")
-    users = [] if named and os.path.exists(named) else [legacy, user]
-    files = [folder / name for folder in (*system, *users, Path(sys.prefix))]
-    return [*files, Path(named)] if named else files
+def step(purpose: str, *command: str | Path, advice: str) -> None:
+    if subprocess.run([str(word) for word in command], cwd=ROOT, stdout=sys.stderr).returncode:
+        sys.exit(f"run.py: could not {purpose}; the reason is above. {advice}, then run this again.")
 
 
-def from_environment(prefix: str) -> dict[str, str]:
-    """PIP_INDEX_URL as "index-url", and so on."""
-    given = {name: value for name, value in os.environ.items() if name.startswith(prefix) and value}
-    return {name[len(prefix) :].lower().replace("_", "-"): value for name, value in given.items()}
-
-
-def pip_settings() -> dict[str, str]:
-    """What `pip install` would go by. Read here, since a Python need not have pip."""
-    found: dict[str, str] = {}
-    for section, file in itertools.product(("global", "install"), pip_files()):
-        parser = configparser.RawConfigParser(default_section=section)
-        try:
-            parser.read(file)
-        except (configparser.Error, UnicodeError) as error:
-            sys.exit(f"run.py: cannot read pip's settings in {file}. {error}")
-        found |= {name.replace("_", "-"): value for name, value in parser.defaults().items() if value}
-    return found | from_environment("PIP_")
-
-
-def uv_settings() -> set[str]:
-    """The names of the settings that uv has been given, in its variables or its files."""
-    import tomllib  # not at the top, since an older Python lacks it
-
-    files = [folder / "uv" / "uv.toml" for folder in (*settings_folders(), Path("/etc"))] + [ROOT / "uv.toml"]
-    variables = from_environment("UV_")
-    if "config-file" in variables:
-        files = [ROOT / variables["config-file"]]
-    elif is_on(variables.get("no-config", "")):
-        files = []
-    names = set(variables)
-    for file in files:
-        try:
-            table = tomllib.loads(file.read_text("utf-8"))
-        except (OSError, ValueError):  # uv itself reports a file that is wrong
-            continue
-        names |= {"default-index" if index.get("default") else "index" for index in table.pop("index", [])}
-        names |= {*table, *table.get("pip", {})}
-    return names
-
-
-def is_on(value: str) -> bool:
-    return value.lower() in ("1", "true", "yes", "on")
-
-
-def url_of(place: str) -> str:
-    """An index or a folder of wheels, named so that it is found from any working directory."""
-    return place if "://" in place else Path(os.path.expanduser(place)).resolve().as_uri()
-
-
-def existing(places: str) -> list[str]:
-    """The URLs in one of pip's lists, but for missing folders: pip passes over those, and uv would stop."""
-    urls = map(url_of, places.split())
-    return [url for url in urls if url[:5] != "file:" or os.path.exists(url2pathname(urlsplit(url).path))]
-
-
-def taken_from_pip() -> dict[str, str]:
-    """Those of pip's settings that uv has not been given itself. uv reads none of them on its own."""
-    own = uv_settings()
-    if own & {"default-index", "index-url", "no-index"}:
-        return {}  # pip's extra indexes would come before the one chosen for uv
-    if "index" in own:
-        own.add("extra-index-url")
-    return {name: value for name, value in pip_settings().items() if name not in own}
-
-
-def installer_environment() -> dict[str, str]:
-    """The environment in which uv looks for packages where pip would, and pip for uv where uv would."""
-    pip = collections.defaultdict(str, taken_from_pip())
-    translated = {
-        "UV_DEFAULT_INDEX": pip["index-url"] and url_of(pip["index-url"]),
-        "UV_INDEX": " ".join(existing(pip["extra-index-url"])),
-        "UV_FIND_LINKS": ",".join(existing(pip["find-links"])),
-        "UV_INSECURE_HOST": " ".join(pip["trusted-host"].split()),
-        "SSL_CERT_FILE": os.path.expanduser(pip["cert"]),
-        "ALL_PROXY": pip_settings().get("proxy", ""),
-    }
-    if translated["UV_INDEX"] and "index-strategy" not in uv_settings():
-        # As pip does. uv would stop at the first index that has a package, even without the locked version.
-        translated["UV_INDEX_STRATEGY"] = "unsafe-best-match"
-    environment = {name: value for name, value in [*translated.items(), *os.environ.items()] if value}
-    if index := os.environ.get("UV_DEFAULT_INDEX") or os.environ.get("UV_INDEX_URL"):
-        environment["PIP_INDEX_URL"] = re.sub(r"^[\w.-]+=", "", index)  # uv allows name=URL
-    return environment | {"PIP_REQUIRE_VIRTUALENV": "0"}  # pip only puts uv into a scratch folder
-
-
-def step(purpose: str, *command: str | Path, advice: str = "Mend that, then run this again.") -> None:
-    words = [str(word) for word in command]
-    if subprocess.run(words, cwd=ROOT, env=installer_environment(), stdout=sys.stderr).returncode:
-        sys.exit(f"run.py: could not {purpose}; the reason is above. {advice}")
-
-
-def private_uv(folder: Path) -> Path:
-    """Install the locked version of uv into a folder, leaving the user's Python as it is."""
-    python = Path(sys.executable)
-    if importlib.util.find_spec("pip") is None:
-        advice = "Install pip or uv (on Debian and Ubuntu: apt install python3-pip), then run this again."
-        step("set up pip", python, "-m", "venv", folder / "pip", advice=advice)
-        python = python_in(folder / "pip")
-    pin = next(line for line in LOCK.read_text("utf-8").splitlines() if line.startswith("uv=="))
-    step("install uv", python, "-m", "pip", "install", "--quiet", "--no-user", "--target", folder / "uv", pin)
-    return next((folder / "uv").glob("*/uv.exe" if os.name == "nt" else "bin/uv"))
+def installer() -> list[str | Path]:
+    """The command that installs into .venv: uv's if that is configured, and otherwise pip's."""
+    python, has_pip = python_in(VENV), importlib.util.find_spec("pip")
+    if (uv := shutil.which("uv")) and (uv_is_configured() or not has_pip):
+        return [uv, "pip", "install", "--python", python, "--reinstall", "--compile-bytecode"]
+    if not has_pip:
+        advice = "Install pip or uv (on Debian and Ubuntu: apt install python3-pip)"
+        step("set up pip", python, "-m", "ensurepip", advice=advice)
+    pip = [sys.executable if has_pip else python, "-m", "pip", "--python", python]
+    return [*pip, "install", "--no-user", "--force-reinstall"]
 
 
 def set_up() -> None:
     """Bring .venv to the locked versions. Packages that the user added to it stay."""
-    print(f"Setting up {VENV} from {LOCK.name}; this is needed only once.", file=sys.stderr, flush=True)
+    print(f"Setting up {VENV} from {LOCK.name}; this takes a few minutes, once.", file=sys.stderr, flush=True)
     STAMP.unlink(missing_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".uv-", dir=ROOT) as folder:
-        uv = shutil.which("uv") or private_uv(Path(folder))
-        if Path(sys.prefix).resolve() != VENV.resolve():
-            step("create .venv", uv, "venv", "--quiet", "--allow-existing", "--python", sys.executable, VENV)
-        install = ["pip", "install", "--quiet", "--reinstall", "--compile-bytecode", "-r", LOCK.name]
-        if is_on(taken_from_pip().get("no-index", "")):
-            install.append("--no-index")  # uv has no variable for it
-        advice = (
-            "Check the network and the index (UV_DEFAULT_INDEX, or else PIP_INDEX_URL and pip.conf; "
-            "see docs/installing.md), then run this again."
+    if not python_in(VENV).exists():
+        step(
+            "create .venv", sys.executable, "-m", "venv", "--clear", "--without-pip", VENV, advice="Mend that"
         )
-        step("install the packages", uv, *install, "-e", ".", "--python", python_in(VENV), advice=advice)
+    advice = "Check the network and the index (PIP_INDEX_URL or pip.conf; see docs/installing.md)"
+    step("install the packages", *installer(), "--quiet", "-r", LOCK.name, "-e", ".", advice=advice)
     STAMP.write_text(fingerprint(), "utf-8")
 
 

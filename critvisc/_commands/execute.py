@@ -2,20 +2,17 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_client.provisioning import LocalProvisioner
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbconvert.filters.ansi import strip_ansi
 
 from critvisc._commands import quick_coolprop
-from critvisc._commands.warm import Warm
 from critvisc.workbook._plotted import RECORD
 
 
@@ -34,48 +31,23 @@ def read_notebook(path: Path) -> nbformat.NotebookNode:
         raise NotebookError(f"{path.name} cannot be read as a notebook: {error}") from error
 
 
-def records(notebook: nbformat.NotebookNode) -> Iterator[dict[str, Any]]:
+def records(notebook: nbformat.NotebookNode) -> Iterator[nbformat.NotebookNode]:
     """The data of each output that has a record: figures, tables, answers and notes."""
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
     return (output.data for output in outputs if RECORD in output.get("data", {}))
 
 
-class _Forking(LocalProvisioner):
-    """Takes its kernel from a loaded process, or if that has failed starts one as usual."""
-
-    warm: Warm
-
-    async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> Any:
-        if fork := self.warm.fork(cmd[cmd.index("-m") + 2 :], kwargs["env"], kwargs["stderr"].name):
-            self.process, self.pid, self.pgid = fork, fork.pid, fork.pid  # type: ignore[assignment]
-            return self.connection_info
-        return await super().launch_kernel(cmd, **kwargs)
-
-
 class Execution:
-    """One run of one notebook, in the notebook's folder. The file itself is not changed.
+    """One run of one notebook, in the notebook's folder. The file itself is not changed."""
 
-    ``options`` are the kernel's. ``warm`` must have been started in the same folder.
-    """
-
-    def __init__(
-        self,
-        path: Path,
-        environment: Mapping[str, str],
-        options: Sequence[str] = (),
-        warm: Warm | None = None,
-    ) -> None:
+    def __init__(self, path: Path, environment: Mapping[str, str]) -> None:
         self.path, self._environment = path, {**os.environ, **environment}
-        self._options = list(options)
         self._kernel = AsyncKernelManager(
             kernel_name="python3",
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # leaves only ipykernel's built-in spec
             transport_encryption="auto",
         )
-        if warm:
-            self._kernel.provisioner = _Forking(kernel_spec=self._kernel.kernel_spec, parent=self._kernel)
-            self._kernel.provisioner.warm = warm
-        self._cells: list[Any] = []
+        self._cells: list[nbformat.NotebookNode] = []
         self._stopped = False
 
     def run(self) -> nbformat.NotebookNode:
@@ -92,7 +64,6 @@ class Execution:
     def _execute(self, notebook: nbformat.NotebookNode) -> None:
         options = {"record_timing": False, "coalesce_streams": True}
         client = NotebookClient(notebook, self._kernel, on_cell_execute=self._before_cell, **options)
-        client.extra_arguments = self._options
         # By default, outputs that a busy machine delivers four seconds late are dropped.
         client.iopub_timeout, client.raise_on_iopub_timeout = 300, True
         environment = self._environment | quick_coolprop.environment_for(notebook)
@@ -115,7 +86,7 @@ class Execution:
         if process := getattr(self._kernel.provisioner, "process", None):
             process.kill()
 
-    def _before_cell(self, cell: Any, cell_index: int) -> None:
+    def _before_cell(self, cell: nbformat.NotebookNode, cell_index: int) -> None:
         if self._stopped:
             raise RuntimeError("stopped")
         self._cells.append(cell)

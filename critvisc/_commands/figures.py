@@ -1,42 +1,67 @@
-"""``critvisc figures``: run the notebooks that need it, then write the book and print the headlines.
+"""``critvisc figures``: run the notebooks that need it, on all cores; then write the book and report."""
 
-Jupyter's libraries take seconds to import, so that is put off until the kernels' own loading is under way.
-"""
-
+import os
 import sys
 import tempfile
-from contextlib import nullcontext
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from critvisc._commands import quick_coolprop, warm
+import nbformat
+from jupyter_core.utils import ensure_event_loop
+
+from critvisc._commands.book.pages import remove_book, write_book
+from critvisc._commands.execute import Execution, NotebookError, read_notebook
 from critvisc._commands.lab import INSTALLED, copy_notebooks
-from critvisc._commands.runs import Runs, code_cells, read_json
+from critvisc._commands.report import report
+from critvisc._commands.runs import Runs, code_cells
 from critvisc._paths import NOTEBOOKS
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-_WORTH_WARMING = 5  # notebooks
+_MOST_KERNELS = 8
 
 
-def _run(paths: list[Path], runs: Runs, book: Path, *, frames: bool) -> list[ValueError]:
-    """Return the failures. The old pages go first, so that a run that fails or is stopped leaves none."""
+def _timed(execution: Execution) -> tuple[nbformat.NotebookNode, float]:
+    start = time.perf_counter()
+    try:
+        return execution.run(), time.perf_counter() - start
+    finally:
+        ensure_event_loop().close()  # Jupyter opens one for this thread, and leaves it open
+
+
+def _run(paths: list[Path], runs: Runs, *, frames: bool) -> list[NotebookError]:
+    """Run the notebooks side by side, and hand each finished run to ``runs``; return the failures."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    kernels = min(cores, len(paths), _MOST_KERNELS)
+    print(f"Running {len(paths)} notebook{'s' if len(paths) > 1 else ''}, {kernels} at a time", flush=True)
     environment = _ONE_THREAD | {"CRITVISC_FRAMES": "1" if frames else ""}
-    warming = warm.POSSIBLE and len(paths) >= _WORTH_WARMING
-    loading = environment | quick_coolprop.environment_for(*map(read_json, paths))
-    with warm.Warm(paths[0].parent, loading) if warming else nullcontext() as loaded:
-        from critvisc._commands.book.pages import remove_book
-        from critvisc._commands.side_by_side import run_all
-
-        remove_book(book)
-        return list(run_all(paths, environment, runs, loaded))
+    failures, executions = [], []
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(kernels) as pool:
+        for path in sorted(paths, key=os.path.getsize, reverse=True):  # so that no long one comes last
+            (exported := Path(scratch, path.name)).mkdir()
+            executions.append(Execution(path, environment | {"CRITVISC_EXPORT": str(exported)}))
+        try:
+            futures = {pool.submit(_timed, execution): execution.path for execution in executions}
+            for count, future in enumerate(as_completed(futures), 1):
+                path = futures[future]
+                try:
+                    notebook, seconds = future.result()
+                except NotebookError as error:
+                    failures.append(error)
+                    outcome = " FAILED"
+                else:
+                    runs.add(path.stem, notebook, Path(scratch, path.name))
+                    outcome = f"{seconds:5.1f} s"
+                print(f"  [{count:2}/{len(paths)}] {path.stem:<28}{outcome}", flush=True)
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for execution in executions:
+                execution.stop()
+            raise
+    return failures
 
 
 def _write(paths: list[Path], runs: Runs, out: Path) -> None:
-    import nbformat
-
-    from critvisc._commands.book.pages import write_book
-    from critvisc._commands.execute import read_notebook
-    from critvisc._commands.report import report
-
     notebooks = {path.stem: read_notebook(path) for path in paths}
     for name, notebook in notebooks.items():
         for cell, outputs in zip(code_cells(notebook), runs.outputs(name, notebook), strict=True):
@@ -64,9 +89,12 @@ def figures(out: Path, folder: Path | None, *, frames: bool = True, force: bool 
     runs.keep_only(unchanged)
     if unchanged:
         print(f"Unchanged since the last run: {len(unchanged)} of {len(paths)} notebooks (--force runs all)")
-    changed = [path for path in paths if path.stem not in unchanged]
-    if changed and (failures := _run(changed, runs, out / "book", frames=frames)):
-        print("", *failures, f"{len(failures)} failed, so no book was written.", sep="\n", file=sys.stderr)
-        return 1
+    if changed := [path for path in paths if path.stem not in unchanged]:
+        remove_book(out / "book")  # first, so that a run that fails or is stopped leaves no old page
+        if failures := _run(changed, runs, frames=frames):
+            print(
+                "", *failures, f"{len(failures)} failed, so no book was written.", sep="\n", file=sys.stderr
+            )
+            return 1
     _write(paths, runs, out)
     return 0

@@ -6,9 +6,8 @@ notebook that imports nothing through which it could reach them.
 
 import re
 import sys
-from typing import Any
 
-from critvisc._commands.runs import code_cells
+from critvisc._commands.runs import Json, code_cells
 
 _VARIABLE = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
 _NOTICE = re.compile(r"CoolProp: superancillaries have been disabled.*\n?")
@@ -19,16 +18,16 @@ _INDIRECT = re.compile(
 _IMPORT = re.compile(r"\bfrom\s+([\w.]+)\s+import\b|\bimport[ \t]+([\w., \t]+)")
 
 
-def environment_for(*notebooks: Any) -> dict[str, str]:
-    """Empty unless all of them can do without."""
-    code = "\n".join("".join(cell.get("source", "")) for each in notebooks for cell in code_cells(each))
+def environment_for(notebook: Json) -> dict[str, str]:
+    """Empty unless it can do without."""
+    code = "\n".join("".join(cell.get("source", "")) for cell in code_cells(notebook))
     names = (name for found in _IMPORT.findall(code) for name in "".join(found).split(","))
     packages = {re.split(r"[.\s]", name.strip())[0] for name in names}
     harmless = packages <= _HARMLESS | sys.stdlib_module_names and not _INDIRECT.search(code)
     return {_VARIABLE: "1"} if harmless else {}
 
 
-def without_notice(outputs: list[Any]) -> list[Any]:
+def without_notice(outputs: list[Json]) -> list[Json]:
     """A cell's outputs, less the line in which CoolProp says so."""
     for output in outputs:
         if output["output_type"] == "stream":

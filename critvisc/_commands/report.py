@@ -4,7 +4,6 @@ import sys
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
@@ -15,7 +14,7 @@ from critvisc.workbook._plotted import RECORD
 from critvisc.workbook._saved import to_fetch
 
 
-def _undrawn(data: dict[str, Any]) -> Iterator[str]:
+def _undrawn(data: NotebookNode) -> Iterator[str]:
     """Where a figure's function raised; the book says so there, like a live slider."""
     for control in data.get(FRAMES, {}).get("controls", []):
         for frame in control["frames"]:

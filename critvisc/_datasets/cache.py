@@ -3,7 +3,6 @@
 import hashlib
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -32,9 +31,7 @@ _LARGEST = 5e6  # and up to how many bytes: twice the largest pinned file
 
 def path_of(file: File) -> Path:
     folder = os.environ.get("CRITVISC_CACHE") or platformdirs.user_cache_dir("critvisc")
-    path = Path(folder).expanduser() / file.name
-    sys.audit("critvisc.look_for", path)  # tells `critvisc figures` that a notebook depends on this file
-    return path
+    return Path(folder).expanduser() / file.name
 
 
 def holds(file: File) -> bool:

@@ -8,21 +8,17 @@ from types import SimpleNamespace
 
 import nbformat
 import pytest
-from examples import LINE, write_notebook
+from examples import LINE, ROOT, write_notebook
 
-from critvisc._commands import execute, figures, inputs, quick_coolprop, runs, warm
+from critvisc._commands import execute, quick_coolprop, runs
 from critvisc._commands.cli import main
 from critvisc._datasets.catalogue import SETS
 
 READS = """
 from pathlib import Path
-from tempfile import TemporaryDirectory
 import helper
 
-with TemporaryDirectory() as folder:
-    Path(folder, "scratch").write_text("its own")
-    Path(folder, "scratch").read_text()
-print(Path("../run.csv").read_text(), helper.WORD, sorted(path.name for path in Path("runs").iterdir()))
+print(Path("monday.csv").read_text(), helper.WORD)
 """
 SAVED = """
 from critvisc.workbook import answer
@@ -62,14 +58,12 @@ def first(tmp_path_factory):
     project = Project(root / "live")
     for name, source in {"01_line": LINE, "02_reads": READS, "03_saved": SAVED}.items():
         write_notebook(project.folder / f"{name}.ipynb", source)
-    (project.root / "run.csv").write_text("first run", "utf-8")
+    (project.folder / "monday.csv").write_text("first run", "utf-8")
     (project.folder / "helper.py").write_text("WORD = 'one'", "utf-8")
-    for part in ("runs", "saved"):
-        (project.folder / part).mkdir()
+    (project.folder / "saved").mkdir()
     (project.folder / "saved" / "count.json").write_text('{"version": 1, "values": 41}', "utf-8")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CRITVISC_CACHE", str(project.root / "fetched"))
-        patch.setattr(figures, "_WORTH_WARMING", 3)
         assert project.build() == 0
     return shutil.copytree(project.root, root / "built")
 
@@ -107,9 +101,8 @@ def test_new_prose_and_a_chapter_without_code_need_no_kernel(project, no_kernel)
     ("file", "old", "new", "due"),
     [
         ("notebooks/01_line.ipynb", "slope=2.0", "slope=3.0", "01_line"),
-        ("run.csv", "first", "other", "02_reads"),
+        ("notebooks/monday.csv", "first", "other", "02_reads"),
         ("notebooks/helper.py", "one", "two", "02_reads"),
-        ("notebooks/saved/count.json", "41", "42", "03_saved"),
         ("build/figures/line.csv", "panel", "spoilt", "01_line"),
         ("build/cache/01_line.json", f'"version": {runs.VERSION}, "key"', '"version": 0, "key"', "01_line"),
         ("build/cache/01_line.json", '"outputs"', "", "01_line"),
@@ -124,17 +117,26 @@ def test_a_changed_file_makes_its_notebook_due(project, file, old, new, due):
 def test_a_file_that_comes_or_goes_makes_its_notebook_due(project):
     (project.out / "figures" / "line.pdf").unlink()
     assert project.due() == ["01_line"]
+    (project.folder / "tuesday.csv").touch()
+    assert project.due() == ["01_line"]
+    (project.folder / "monday.csv").unlink()
+    assert project.due() == ["01_line", "02_reads"]
+
+
+def test_a_saved_result_or_a_fetched_set_makes_all_due(project):
+    project.edit("notebooks/saved/count.json", "41", "42")
+    assert len(project.due()) == 3
+    project.edit("notebooks/saved/count.json", "42", "41")
+    assert project.due() == []
     (project.root / "fetched").mkdir()
     (project.root / "fetched" / SETS["steam"].file.name).touch()
-    assert project.due() == ["01_line", "03_saved"]
-    (project.folder / "runs" / "monday.csv").touch()
     assert len(project.due()) == 3
 
 
-def test_another_option_cache_or_library_makes_all_due(project, monkeypatch):
+def test_another_option_variable_or_library_makes_all_due(project, monkeypatch):
     assert len(project.due(frames=False)) == 3
     with monkeypatch.context() as patch:
-        patch.setenv("CRITVISC_CACHE", "elsewhere")
+        patch.setenv("PYTHONPATH", "elsewhere")
         assert len(project.due()) == 3
     _, *others = installed = list(metadata.distributions())
     newer = SimpleNamespace(name=installed[0].name, version="999")
@@ -144,8 +146,8 @@ def test_another_option_cache_or_library_makes_all_due(project, monkeypatch):
 
 @pytest.mark.parametrize("name", ["critvisc/_fluid/fluid.py", "critvisc_core.py", "data/fluids.toml"])
 def test_a_change_to_the_package_or_its_data_makes_all_due(project, monkeypatch, name):
-    digest = inputs.digest
-    monkeypatch.setattr(inputs, "digest", lambda path: "other" if path.match(name) else digest(path))
+    digest = runs.digest
+    monkeypatch.setattr(runs, "digest", lambda path: "other" if path.match(name) else digest(path))
     assert len(project.due()) == 3
 
 
@@ -176,6 +178,20 @@ def test_force_runs_what_has_not_changed(project, capsys):
     assert re.search(r"1/1\] 02_reads", capsys.readouterr().out)
 
 
+def test_a_build_of_release_0_3_0_is_run_again_and_its_stale_figures_go(tmp_path, capsys):
+    """The record is as that release wrote it, less one input: a missing folder within its own .venv."""
+    project = Project(shutil.copytree(ROOT / "tests/released/0.3.0/built", tmp_path / "built"))
+    project.out = project.root / "out"
+    (project.folder / "01_sum.json").rename(project.folder / "01_sum.ipynb")  # else pytest would collect it
+    assert runs.read_json(project.out / "cache" / "01_sum.json")["version"] == 1
+    assert project.due() == ["01_sum"]
+    (project.out / "figures" / "mine.png").write_text("mine", "utf-8")
+    project.edit("notebooks/01_sum.ipynb", "old.csv", "new.csv")
+    assert project.build() == 0 and "Running 1 notebook," in capsys.readouterr().out
+    assert {path.name for path in (project.out / "figures").iterdir()} == {"new.csv", "mine.png"}
+    assert "42" in (project.out / "book" / "01_sum.html").read_text("utf-8") and project.due() == []
+
+
 def test_a_notebook_edited_during_the_build_gets_no_page(project):
     kept = runs.Runs(project.folder, project.out, frames=True)
     project.edit("notebooks/01_line.ipynb", "slope=2.0", "slope=3.0")
@@ -192,31 +208,15 @@ for name in ("CO2", "water", "ethane"):
     T = fluid.Tc * np.array([0.9, 0.999, 1.0001, 1.1])
     print(*(f"{value:.10g}" for value in fluid.conductivity(T, p=1.01 * fluid.pc)))
 """
-PICTURE = "import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()"
 
 
-@pytest.mark.skipif(not warm.POSSIBLE, reason="kernels are forked only on Linux")
-def test_forked_and_quick_kernels_give_the_same_outputs_and_share_nothing(tmp_path, monkeypatch):
+def test_a_quick_kernel_gives_the_same_numbers(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("PYTEST_CURRENT_TEST")  # with it, a kernel does not pass on what CoolProp prints
-    unclosed = "log = open('log.txt', 'a')\n_ = log.write('ran ')"
-    write_notebook(path := tmp_path / "numbers.ipynb", NUMBERS, PICTURE, unclosed)
-    loaded = "import sys, critvisc\nassert 'CoolProp' in sys.modules\ncritvisc.Fluid = None"
-    write_notebook(spoils := tmp_path / "spoils.ipynb", loaded, "import os\nos._exit(1)")
-    with warm.Warm(tmp_path, {}) as process:  # with CoolProp whole
-        with pytest.raises(execute.NotebookError, match="cell 3 .*the kernel died"):
-            execute.Execution(spoils, {}, warm=process).run()
-        forked = execute.Execution(path, {}, warm=process).run()
+    write_notebook(path := tmp_path / "numbers.ipynb", NUMBERS)
     quick = execute.Execution(path, {}).run()
     assert quick_coolprop.environment_for(quick)
-    assert [cell.outputs for cell in forked.cells[1:]] == [cell.outputs for cell in quick.cells[1:]]
-    assert (tmp_path / "log.txt").read_text("utf-8") == "ran ran "
-    assert "image/png" in forked.cells[2].outputs[0].data
-
-
-def test_a_kernel_starts_as_usual_if_the_loading_fails(tmp_path):
-    write_notebook(path := tmp_path / "plain.ipynb", "print(6 * 7)")
-    with warm.Warm(tmp_path, {"MPLBACKEND": "no such backend"}) as process:
-        assert execute.Execution(path, {}, warm=process).run().cells[1].outputs[0].text == "42\n"
+    exec(NUMBERS, {})  # here CoolProp is whole
+    assert [output.text for output in quick.cells[1].outputs] == [capsys.readouterr().out]
 
 
 @pytest.mark.parametrize(

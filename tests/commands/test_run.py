@@ -30,7 +30,7 @@ def clone(tmp_path, monkeypatch):
         state.commands.append(command)
         return 0
 
-    script.update(step=step, private_uv=lambda folder: "uv", hand_over=hand_over)
+    script.update(step=step, hand_over=hand_over)
     monkeypatch.chdir(tmp_path)
     return state
 

@@ -1,10 +1,9 @@
-"""run.py takes packages from where pip's settings say, unless uv has settings of its own.
+"""run.py lets pip install, by pip's own settings, unless uv has been configured.
 
-The real uv installs a toy project from indexes on loopback. Each index marks its wheels with its own name.
+The real installers set up a toy project from indexes on loopback. Each marks its wheels with its name.
 """
 
 import os
-import runpy
 import shutil
 import subprocess
 import sys
@@ -93,14 +92,12 @@ def user(tmp_path, monkeypatch, index):
     write(clone / "pyproject.toml", TOY)
     write(clone / "backend.py", BACKEND)
     write_wheel(clone, "toy", "1.0", "clone")
-    script = runpy.run_path(shutil.copy(ROOT / "run.py", clone))["main"].__globals__
-    pip_files = script["pip_files"]
-    script["pip_files"] = lambda: [file for file in pip_files() if file.is_relative_to(tmp_path)]
+    shutil.copy(ROOT / "run.py", clone)
 
-    def install(*names):
+    def install(*names, python=sys._base_executable):
         """Where each package came from."""
         write(clone / "requirements.lock", "".join(f"{name}==1.0\n" for name in names))
-        script["set_up"]()
+        succeed(python, "-c", "import run; run.set_up()", cwd=clone)
         return [next(clone.glob(f".venv/lib/*/site-packages/{name}.origin")).read_text() for name in names]
 
     def give(settings):
@@ -111,22 +108,11 @@ def user(tmp_path, monkeypatch, index):
             else:
                 write(tmp_path / place, text.format(**index, home=tmp_path))
 
-    return SimpleNamespace(install=install, give=give, script=SimpleNamespace(**script))
+    return SimpleNamespace(install=install, give=give)
 
 
-USER, SYSTEM, UV = ".config/pip/pip.conf", "system/pip/pip.conf", ".config/uv/uv.toml"
-MIRROR, OTHER = "[global]\nindex-url = {mirror}\n", "[global]\nindex-url = {other}\n"
-
-PIP_CHOOSES_THE_MIRROR = {
-    "variable": {"PIP_INDEX_URL": "{mirror}"},
-    "variable over file": {"PIP_INDEX_URL": "{mirror}", USER: OTHER},
-    "empty variable": {"PIP_INDEX_URL": "", USER: MIRROR},
-    "user over system": {USER: MIRROR, SYSTEM: OTHER},
-    "old place": {".pip/pip.conf": "[global]\nindex_url = {mirror}", SYSTEM: OTHER},
-    "install over global": {SYSTEM: "[install]\nindex-url = {mirror}", USER: OTHER},
-    "another command's": {USER: MIRROR + "[download]\nindex-url = {other}"},
-    "named file": {"PIP_CONFIG_FILE": "{home}/mine", "mine": MIRROR, USER: "[install]\nindex-url = {other}"},
-}
+PIP, UV = ".config/pip/pip.conf", ".config/uv/uv.toml"
+MIRROR = "[global]\nindex-url = {mirror}\n"
 UV_CHOOSES_THE_MIRROR = {
     "variable": {"UV_DEFAULT_INDEX": "{mirror}"},
     "older variable": {"UV_INDEX_URL": "{mirror}"},
@@ -137,20 +123,11 @@ UV_CHOOSES_THE_MIRROR = {
 }
 
 
-@pytest.mark.parametrize("case", PIP_CHOOSES_THE_MIRROR)
-def test_the_index_is_the_one_that_pip_would_take(user, case):
-    user.give(PIP_CHOOSES_THE_MIRROR[case])
-    assert user.install("alpha") == ["mirror"]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("case", PIP_CHOOSES_THE_MIRROR)
-def test_pip_itself_takes_that_index(user, index, case):
+@pytest.fixture
+def with_pip(user):
     if subprocess.run([sys._base_executable, "-c", "import pip"], capture_output=True).returncode:
         pytest.skip("needs a Python with pip")
-    user.give(PIP_CHOOSES_THE_MIRROR[case])
-    usage = succeed(sys._base_executable, "-m", "pip", "install", "--help").stdout
-    assert f"(default{index['mirror']})" in "".join(usage.split())
+    return user
 
 
 @pytest.mark.parametrize("case", UV_CHOOSES_THE_MIRROR)
@@ -159,65 +136,25 @@ def test_the_settings_of_uv_win(user, case):
     assert user.install("alpha") == ["mirror"]
 
 
-def test_an_extra_index_adds_packages_and_hides_none(user):
-    user.give({USER: MIRROR + "extra-index-url =\n  {empty}\n  file://{home}/gone\n  {extra}"})
-    assert user.install("alpha", "beta") == ["mirror", "extra"]
+@pytest.mark.slow
+def test_pip_installs_where_uv_is_not_configured(with_pip):
+    with_pip.give({PIP: MIRROR + "extra-index-url = {extra}\nrequire-virtualenv = true"})
+    assert with_pip.install("alpha", "beta") == ["mirror", "extra"]
 
 
-def test_an_extra_index_of_uv_leaves_the_main_one_to_pip(user):
-    user.give({"UV_INDEX": "{empty}", USER: MIRROR})
-    assert user.install("alpha") == ["mirror"]
-
-
-def test_a_folder_of_wheels_serves_without_any_index(user, tmp_path):
+@pytest.mark.slow
+def test_a_folder_of_wheels_serves_without_any_index(with_pip, tmp_path):
     write_wheel(tmp_path / "wheels", "beta", "1.0", "folder")
-    user.give({USER: MIRROR + "no-index = yes", "PIP_FIND_LINKS": "gone wheels"})
-    assert user.install("beta") == ["folder"]
-    with pytest.raises(SystemExit, match="could not install the packages.*PIP_INDEX_URL"):
-        user.install("alpha")
+    with_pip.give({PIP: MIRROR + "no-index = yes", "PIP_FIND_LINKS": "{home}/wheels"})
+    assert with_pip.install("beta") == ["folder"]
+    with pytest.raises(AssertionError, match="could not install the packages.*PIP_INDEX_URL"):
+        with_pip.install("alpha")
 
 
-def test_a_mirror_comes_with_its_certificate_and_trusted_hosts_for_the_installers_alone(user, tmp_path):
-    user.give({USER: MIRROR + "cert = ~/ca.pem\ntrusted-host =\n  localhost\n  127.0.0.1:8443"})
-    before, environment = dict(os.environ), user.script.installer_environment()
-    assert environment["SSL_CERT_FILE"] == str(tmp_path / "ca.pem")
-    assert environment["UV_INSECURE_HOST"] == "localhost 127.0.0.1:8443"
-    assert os.environ == before
-
-
-def test_pip_gets_uv_from_the_index_chosen_for_uv(user, index):
-    user.give({"UV_DEFAULT_INDEX": "ours={mirror}", "PIP_INDEX_URL": "{other}"})
-    assert user.script.installer_environment()["PIP_INDEX_URL"] == index["mirror"]
-
-
-def test_the_null_device_switches_the_files_of_pip_off(user):
-    user.give({USER: MIRROR, "PIP_CONFIG_FILE": os.devnull})
-    assert "UV_DEFAULT_INDEX" not in user.script.installer_environment()
-
-
-def test_the_proxy_of_pip_is_used(user, index, monkeypatch):
-    """The index's own server plays the proxy, and is asked for the whole address."""
-    asked = []
-    monkeypatch.setattr(SimpleHTTPRequestHandler, "log_request", lambda self, *_: asked.append(self.path))
-    user.give({USER: MIRROR + "proxy = " + index["mirror"].removesuffix("/mirror")})
-    with pytest.raises(SystemExit, match="could not install"):
-        user.install("alpha")
-    assert f"{index['mirror']}/alpha/" in asked
-
-
-def test_uv_is_fetched_although_pip_requires_a_virtual_environment(user, tmp_path):
-    if subprocess.run([sys._base_executable, "-c", "import pip"], capture_output=True).returncode:
-        pytest.skip("needs a Python with pip")
-    write_wheel(tmp_path / "wheels", "beta", "1.0", "folder")
-    user.give({USER: "[global]\nrequire-virtualenv = true"})
-    pip = [sys._base_executable, "-m", "pip", "install", "--no-index", "-f", tmp_path / "wheels"]
-    command = [*pip, "--target", tmp_path / "private", "beta"]
-    assert b"virtualenv" in subprocess.run(command, capture_output=True).stderr
-    user.script.step("install it as uv is installed", *command)
-    assert (tmp_path / "private" / "beta.origin").read_text() == "folder"
-
-
-def test_a_damaged_file_is_named(user):
-    user.give({USER: "index-url = {mirror}"})
-    with pytest.raises(SystemExit, match="cannot read pip's settings in .*pip.conf"):
-        user.install("alpha")
+@pytest.mark.slow
+def test_a_python_with_neither_pip_nor_uv_sets_itself_up(user, tmp_path, monkeypatch):
+    pytest.importorskip("ensurepip")
+    succeed(sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare")
+    monkeypatch.setenv("PATH", "")
+    user.give({PIP: MIRROR})
+    assert user.install("alpha", python=tmp_path / "bare/bin/python") == ["mirror"]
