@@ -2,7 +2,6 @@
 
 import re
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +57,7 @@ def side_of(label: object) -> int | None:
     return _side_of_text(label.decode() if isinstance(label, bytes) else str(label))
 
 
-def sides(labels: Any) -> NDArray[np.float64]:
+def sides(labels: object) -> NDArray[np.float64]:
     """`side_of` for one label or an array of them, each standing for itself."""
     texts = np.asarray(labels, dtype=object).astype(str)
     distinct, places = np.unique(texts, return_inverse=True)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pint
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -37,7 +38,7 @@ UNITS = {
 }
 
 
-def _is_a(value: Any, library: str, *kinds: str) -> bool:
+def _is_a(value: object, library: str, *kinds: str) -> bool:
     module = sys.modules.get(library)
     return module is not None and isinstance(value, tuple(getattr(module, kind) for kind in kinds))
 
@@ -46,7 +47,7 @@ def _for_pint(unit: str) -> str:
     return unit.replace("m3", "m**3").replace("m2", "m**2") or "dimensionless"
 
 
-def in_si(name: str, value: Any, unit: str) -> Array:
+def in_si(name: str, value: object, unit: str) -> Array:
     """Numbers as floats in ``unit``. Gaps become NaN, and what carries a unit is converted.
 
     >>> from pint import Quantity
@@ -75,16 +76,26 @@ def _numbers(name: str, value: Any, unit: str) -> Array:
     if _is_a(value, "pint_pandas", "PintArray"):
         value = value.quantity
     if hasattr(type(value), "m_as"):
-        value = type(value)(_numbers(name, value.magnitude, unit), value.units)
-        if name == "dT" or name.startswith("u_"):  # a difference: 2 degC is 2 K, and not 275.15 K
-            value = value - type(value)(0.0, value.units)
-        if unit == "Hz" and "radian" in dict(value.to_root_units().unit_items()):
-            value = value / (2 * np.pi)  # Pint takes a radian for 1, and so 1 rad/s for 1 Hz
-        return np.asarray(value.m_as(_for_pint(unit)), dtype=float)
+        return _converted(name, value, unit)
     if isinstance(value, np.ma.MaskedArray):
         return np.where(value.mask, np.nan, _numbers(name, value.data, unit))
     if isinstance(value, (list, tuple)) and not all(issubclass(k, (int, float)) for k in {*map(type, value)}):
         return np.array([_numbers(name, item, unit) for item in value], dtype=float)
+    return _unwrapped(name, value, unit)
+
+
+def _converted(name: str, quantity: "pint.Quantity", unit: str) -> Array:
+    like = type(quantity)  # of the caller's own registry
+    quantity = like(_numbers(name, quantity.magnitude, unit), quantity.units)
+    if name == "dT" or name.startswith("u_"):  # a difference: 2 degC is 2 K, and not 275.15 K
+        quantity = quantity - like(0.0, quantity.units)
+    if unit == "Hz" and "radian" in dict(quantity.to_root_units().unit_items()):
+        quantity = quantity / (2 * np.pi)  # Pint takes a radian for 1, and so 1 rad/s for 1 Hz
+    return np.asarray(quantity.m_as(_for_pint(unit)), dtype=float)
+
+
+def _unwrapped(name: str, value: object, unit: str) -> Array:
+    """A gap, a number, or an array: of numbers, or of objects that may each have a wrapping."""
     if value is None or value is getattr(sys.modules.get("pandas"), "NA", None):
         return np.array(np.nan)
     array = np.asarray(value)
@@ -95,7 +106,7 @@ def _numbers(name: str, value: Any, unit: str) -> Array:
     return np.asarray(array, dtype=float)
 
 
-def _check_label(name: str, label: Any, unit: str) -> None:
+def _check_label(name: str, label: object, unit: str) -> None:
     """An xarray's attribute "units" outlives arithmetic on it, so it cannot be trusted to convert by."""
     if not label or label == unit:
         return
@@ -187,7 +198,7 @@ def _has_unit(name: object, value: Any) -> bool:
     return holds_objects and any(hasattr(kind, "m_as") for kind in {*map(type, value)})
 
 
-def _column(name: Any, value: Any) -> Any:
+def _column(name: str, value: Any) -> Any:
     is_xarray, unit = _is_a(value, "xarray", "DataArray"), unit_of(name)
     if unit is None or not (is_xarray or _has_unit(name, value)):
         return value.values[()] if is_xarray else value

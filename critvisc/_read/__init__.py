@@ -13,15 +13,15 @@ The steps, a module each:
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from critvisc._read import files, substance, workbooks
-from critvisc._read.cells import is_number
+from critvisc._read.cells import Array, is_number
 from critvisc._read.choose import choose
 from critvisc._read.columns import list_columns
 from critvisc._read.convert import Measured, convert, decimal_mark
@@ -30,13 +30,15 @@ from critvisc._read.headings import KINDS, PROPERTIES
 from critvisc._read.lines import find_delimiter
 from critvisc._read.phases import read_phases
 from critvisc._read.reading import Reading, canonical, check_arguments
-from critvisc._read.tables import Table, find_tables
+from critvisc._read.tables import TextTable, find_tables
 from critvisc._read.text import fold, listed, name_rows, show
 from critvisc._read.thermoml import read_thermoml
 from critvisc._read.unread import check_complete
 
 if TYPE_CHECKING:
     from critvisc._fluid import Fluid
+
+Labels = Array | Sequence[str | None]
 
 
 def read_measurements(
@@ -91,6 +93,7 @@ def read_measurements(
     """
     named = check_arguments(columns or {}, units or {}, decimal)
     wanted = [header for header in named.values() if isinstance(header, str)]
+    fluid = None if fluid is None else str(getattr(fluid, "name", fluid))
     table = _pick(_tables(source, wanted), sheet, fluid, wanted)
     if not len(table.rows):
         commas = "With decimal commas, the columns must be parted by semicolons or tabs."
@@ -113,7 +116,7 @@ def read_measurements(
     return frame
 
 
-def _tables(source: files.Source | pd.DataFrame, wanted: list[str]) -> list[Table]:
+def _tables(source: files.Source | pd.DataFrame, wanted: list[str]) -> list[TextTable]:
     if isinstance(source, pd.DataFrame):
         return workbooks.read_frame(source, wanted)
     if (content := files.load(source)).startswith(workbooks.SIGNATURES):
@@ -126,7 +129,7 @@ def _tables(source: files.Source | pd.DataFrame, wanted: list[str]) -> list[Tabl
     return find_tables("table", text, find_delimiter(text), wanted)
 
 
-def _menu(some: list[Table], tables: list[Table]) -> str:
+def _menu(some: list[TextTable], tables: list[TextTable]) -> str:
     return "".join(
         f"\n  sheet={at}: {show(table.name)}, {len(table.rows)} rows{', hidden' if table.hidden else ''}"
         for at, table in enumerate(tables)
@@ -134,7 +137,9 @@ def _menu(some: list[Table], tables: list[Table]) -> str:
     )
 
 
-def _pick(tables: list[Table], sheet: str | int | None, fluid: Any, wanted: list[str]) -> Table:
+def _pick(
+    tables: list[TextTable], sheet: str | int | None, fluid: str | None, wanted: list[str]
+) -> TextTable:
     if not (filled := [table for table in tables if table.headers]):
         notes = "".join(f" {note}" for table in tables for note in table.notes)
         raise ValueError(f"Found no table: it needs a header and rows of at least two numbers.{notes}")
@@ -151,7 +156,7 @@ def _pick(tables: list[Table], sheet: str | int | None, fluid: Any, wanted: list
     return _data_set(found, tables, fluid) if found[0].record else found[0]
 
 
-def _first_with_data(filled: list[Table], tables: list[Table], wanted: list[str]) -> Table:
+def _first_with_data(filled: list[TextTable], tables: list[TextTable], wanted: list[str]) -> TextTable:
     """The first table with a transport property, visible ones first; a warning names the others."""
     shown_first = sorted(filled, key=lambda table: table.hidden)
     first = next((table for table in shown_first if _has_data(table, wanted)), shown_first[0])
@@ -165,18 +170,18 @@ def _first_with_data(filled: list[Table], tables: list[Table], wanted: list[str]
     return first
 
 
-def _has_data(table: Table, wanted: list[str]) -> bool:
+def _has_data(table: TextTable, wanted: list[str]) -> bool:
     named = [c for c in list_columns(table) if c.name in PROPERTIES or fold(c.header) in map(fold, wanted)]
     return any(table.unsaved or column.holds_numbers for column in named)
 
 
-def _data_set(some: list[Table], tables: list[Table], fluid: Any) -> Table:
+def _data_set(some: list[TextTable], tables: list[TextTable], fluid: str | None) -> TextTable:
     """The one data set of a ThermoML record, or its two coexisting phases if it has nothing else."""
     found = [table for table in some if fluid is None or substance.is_of(table, fluid)]
     if not found:
         raise ValueError(
             f"The {'record' if some == tables else 'chosen sheet'} has no data set of pure "
-            f"{substance.fluid_name(fluid)}, by name, CAS number or InChIKey. It has:{_menu(tables, tables)}"
+            f"{fluid}, by name, CAS number or InChIKey. It has:{_menu(tables, tables)}"
         )
     if len(found) not in (1, found[-1].parts + 1):
         raise ValueError(f"The record has {len(found)} data sets. Choose one:{_menu(found, tables)}")
@@ -218,9 +223,9 @@ def _frame(reading: Reading, found: dict[str, Measured]) -> pd.DataFrame:
     return frame
 
 
-def _labels(reading: Reading) -> dict[str, tuple[Any, str]]:
+def _labels(reading: Reading) -> dict[str, tuple[Labels, str]]:
     """The columns that the user asked to keep, and the phase; each with its header."""
-    labels: dict[str, tuple[Any, str]] = {}
+    labels: dict[str, tuple[Labels, str]] = {}
     for name, column in reading.chosen.items():
         if reading.columns.get(name) == name and not canonical(name):
             numeric = all(is_number(cell) or not cell for cell in column.cells.spellings)

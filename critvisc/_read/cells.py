@@ -3,10 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,8 @@ from numpy.typing import NDArray
 
 from critvisc._input.values import Array, Mask
 from critvisc._read.text import tidy
+
+Where = slice | Sequence[int] | NDArray[np.intp] | Mask  # some of a table's rows
 
 CELL_BREAK = "\x1f"  # parts the cells of a row, whatever did so in the file
 ONES = bytes.maketrans(b"023456789", b"1" * 9)
@@ -96,19 +97,19 @@ def has_uncertainty(cell: str) -> bool:
 class Body:
     """A table's lines, with CELL_BREAK between the cells. pandas splits them, so a long table is quick."""
 
-    def __init__(self, texts: list[str], width: int, order: Any = slice(None)) -> None:
+    def __init__(self, texts: list[str], width: int, order: Where = slice(None)) -> None:
         """Each text is one or more lines, and ``order`` puts them in that of the file."""
         self._content, self.width, self._order = "\n".join([*texts, ""]).encode(), width, order
         edges = np.flatnonzero(np.frombuffer(b"\n" + self._content, np.uint8) == ord("\n"))
         self._spans = np.column_stack([edges[:-1], edges[1:]])[order]
 
-    def lines(self, where: Any) -> list[str]:
+    def lines(self, where: Where) -> list[str]:
         return [self._content[start:end].decode() for start, end in self._spans[where].tolist()]
 
     def columns(self) -> list["Cells"]:
         return [Cells(self, index) for index in range(self.width)]
 
-    def _parse(self, content: bytes, **options: Any) -> pd.DataFrame:
+    def _parse(self, content: bytes, **options: object) -> pd.DataFrame:
         options |= {"sep": CELL_BREAK, "quoting": csv.QUOTE_NONE, "skip_blank_lines": False}
         frame = pd.read_csv(io.BytesIO(content), names=range(self.width), low_memory=False, **options)
         return frame.iloc[self._order]
@@ -130,7 +131,7 @@ class Cells:
     def __init__(self, body: Body, index: int) -> None:
         self._body, self._index = body, index
 
-    def texts(self, where: Any = slice(None)) -> list[str]:
+    def texts(self, where: Where = slice(None)) -> list[str]:
         return [line.split(CELL_BREAK)[self._index].strip() for line in self._body.lines(where)]
 
     @cached_property
@@ -160,7 +161,7 @@ class Cells:
 
     def printed(self, values: Array, decimal: str) -> dict[str, float]:
         """The finest decimal place that the column is printed to, and its most significant digits."""
-        sample = [*self.spellings, *self.texts(slice(50)), *self.texts([np.nanargmax(np.abs(values))])]
+        sample = [*self.spellings, *self.texts(slice(50)), *self.texts([int(np.nanargmax(np.abs(values)))])]
         found = [number.as_tuple() for cell in sample if (number := to_decimal(cell, decimal)).is_finite()]
         return {"place": min(int(n.exponent) for n in found), "digits": max(len(n.digits) for n in found)}
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from critvisc._input.phases import WORDS, side_in
 from critvisc._read.cells import Cells, is_missing, is_number
 from critvisc._read.headings import PROPERTIES, Heading, parse_heading
-from critvisc._read.tables import Table
+from critvisc._read.tables import TextTable
 from critvisc._read.text import fold, show, tidy
 from critvisc._read.units import parse_unit
 
@@ -67,7 +67,7 @@ class Column:
         return [text for text in dict.fromkeys(self.cells.texts()) if text == "-" or not is_missing(text)]
 
 
-def list_columns(table: Table) -> list[Column]:
+def list_columns(table: TextTable) -> list[Column]:
     counts = Counter(table.headers)
     columns = [
         Column(at, header, parse_heading(header), header if header and counts[header] == 1 else at, cells)

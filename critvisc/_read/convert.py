@@ -199,14 +199,14 @@ def _is_relative(finder: UnitFinder, unit: Unit, shown: str, value: Measured) ->
 
 def _unit_of_uncertainty(finder: UnitFinder, value: Measured) -> tuple[Unit, str] | None:
     """u(eta) has the unit of eta; u_r(eta) and 100 u(eta) have none."""
-    column, heading, is_number = finder.column, finder.column.heading, value.unit.kind == "number"
+    column, heading, is_pure = finder.column, finder.column.heading, value.unit.kind == "number"
     finder.kinds, finder.base_unit = [value.unit.kind, "number"], value.unit.text
     stated = finder.given or heading.unit or any(cell.endswith("%") for cell in column.cells.spellings)
     if stated or heading.relative:
         return finder.find(heading.unit or "1")
     if heading.factor != 1:
-        return finder.find("1" if is_number or heading.factor == 100 else "")
-    if heading.uncertainty not in PLUS_MINUS and not is_number:
+        return finder.find("1" if is_pure or heading.factor == 100 else "")
+    if heading.uncertainty not in PLUS_MINUS and not is_pure:
         read = f"{column} has no unit; it was read in that of {finder.name[2:]}."
         confirm = "" if "|" in value.shown else f" Confirm it with units={show({finder.name: value.shown})}."
         finder.reading.note(f'{read}{confirm} If it is relative, give "%".')

@@ -9,7 +9,7 @@ import numpy as np
 
 from critvisc._read.cells import CELL_BREAK, Body, is_missing, is_number
 from critvisc._read.headings import FRACTIONS, PROPERTIES, VALUE, parse_heading
-from critvisc._read.tables import Table
+from critvisc._read.tables import TextTable
 from critvisc._read.text import listed, tidy
 from critvisc._read.units import kind_of
 
@@ -29,7 +29,7 @@ class _Head:
     value: str
 
 
-def unstack(table: Table, columns: dict[str, str | int | None]) -> Table:
+def unstack(table: TextTable, columns: dict[str, str | int | None]) -> TextTable:
     """The table as it is, unless it is a grid. "heads" and "cells" in ``columns`` become positions."""
     asked = "cells" in columns.values() and "cells" not in table.headers
     if not asked and any(columns.get(name) is not None for name in PROPERTIES):
@@ -54,7 +54,7 @@ def _is_property(header: str) -> bool:
     return parse_heading(header).name in PROPERTIES
 
 
-def _heads(table: Table) -> tuple[dict[int, _Head], int]:
+def _heads(table: TextTable) -> tuple[dict[int, _Head], int]:
     """The heads by position, from the headers or else from the row below; and the first row of data."""
     heads = {at: head for at, header in enumerate(table.headers) if (head := _head(header))}
     below = [cells.texts([0])[0] for cells in table.columns]
@@ -93,7 +93,7 @@ def _head(header: str) -> _Head | None:
     return None
 
 
-def _long(table: Table, heads: dict[int, _Head], others: list[int], first: int) -> Table:
+def _long(table: TextTable, heads: dict[int, _Head], others: list[int], first: int) -> TextTable:
     """The other columns, the state, and one for each thing that is held. An empty place gives no row."""
     texts = [cells.texts(slice(first, None)) for cells in table.columns]
     held = list(dict.fromkeys(head.holds for head in heads.values()))

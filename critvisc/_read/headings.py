@@ -203,8 +203,8 @@ def _guesses(text: str, known: Heading) -> Iterator[Heading]:
 
 def _renamed(guess: Heading, text: str) -> str:
     """The unit corrects the name: t [-] and 10^5 t are reduced, and a viscosity in cSt is kinematic."""
-    is_number = guess.kind == "number" or (guess.factor != 1 and not guess.unit)
-    if guess.symbol == "t" and is_number and not guess.uncertainty:
+    is_pure = guess.kind == "number" or (guess.factor != 1 and not guess.unit)
+    if guess.symbol == "t" and is_pure and not guess.uncertainty:
         return "t"
     return "nu" if guess.name == "eta" and guess.kind == "diffusivity" and "dyn" not in text else guess.name
 

@@ -8,8 +8,10 @@ from typing import Any
 from critvisc._read.cells import Mask
 from critvisc._read.columns import Column
 from critvisc._read.headings import KINDS, parse_heading
-from critvisc._read.tables import Table
+from critvisc._read.tables import TextTable
 from critvisc._read.text import listed, name_rows, show
+
+Key = str | int | None  # of a column: its header, its position, or None to leave the quantity out
 
 
 def canonical(key: object) -> str:
@@ -24,7 +26,9 @@ def canonical(key: object) -> str:
     return f"u_{heading.name}" if heading.uncertainty else heading.name
 
 
-def check_arguments(columns: Any, units: Any, decimal: str | None) -> dict[str, Any]:
+def check_arguments(
+    columns: Mapping[str, Key], units: Mapping[str, str], decimal: str | None
+) -> dict[str, Key]:
     """Returns ``columns`` by the names of the result."""
     if not all(isinstance(mapping, Mapping) for mapping in (columns, units)):
         raise ValueError('columns and units are dictionaries, as in columns={"eta": "visc"}.')
@@ -35,7 +39,7 @@ def check_arguments(columns: Any, units: Any, decimal: str | None) -> dict[str, 
     return dict(_name_and_header(*pair) for pair in columns.items())
 
 
-def _name_and_header(name: Any, header: Any) -> tuple[str, Any]:
+def _name_and_header(name: Any, header: Key) -> tuple[str, Key]:
     names = [*KINDS, "phase"]
     if [str(text).removeprefix("u_") in names for text in (name, header)] == [False, True]:
         name, header = header, name  # written as for DataFrame.rename
@@ -50,11 +54,11 @@ def _name_and_header(name: Any, header: Any) -> tuple[str, Any]:
 class Reading:
     """Every doubt about a file is gathered first, so that one corrected call settles them all."""
 
-    columns: Mapping[str, str | int | None]
+    columns: Mapping[str, Key]
     units: Mapping[str, str]
     decimal: str | None
-    fluid: Any
-    table: Table
+    fluid: str | None
+    table: TextTable
     every: list[Column]
     chosen: dict[str, Column] = field(default_factory=dict)  # by their names in the result
     _problems: list[str] = field(default_factory=list)
@@ -74,7 +78,7 @@ class Reading:
         """Record a warning."""
         self.table.notes.append(text)
 
-    def ask(self, problem: str, **fixes: Any) -> None:
+    def ask(self, problem: str, **fixes: object) -> None:
         """Record a doubt, with the arguments that would settle it if there are safe ones."""
         self._unsettled |= not (fixes and all(fixes.values()))
         self._problems.append(problem)

@@ -1,7 +1,6 @@
 """What was measured: which fluid, whether it is pure, and its molar mass."""
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -9,22 +8,17 @@ from critvisc._fluid import _coolprop, names
 from critvisc._read.cells import Array
 from critvisc._read.convert import Measured
 from critvisc._read.reading import Reading
-from critvisc._read.tables import Table
+from critvisc._read.tables import TextTable
 from critvisc._read.text import fold, listed, show
 from critvisc._read.thermoml import formula_mass
 
 
-def fluid_name(fluid: Any) -> str:
-    return str(getattr(fluid, "name", fluid))
-
-
-def is_of(table: Table, fluid: Any) -> bool:
+def is_of(table: TextTable, name: str) -> bool:
     """Whether a ThermoML data set is of this pure fluid. A formula settles nothing: isomers share it."""
     if len(compounds := table.record["compounds"]) != 1:
         return False
     known = list(filter(None, [compounds[0]["inchikey"], compounds[0]["cas"], *compounds[0]["names"]]))
     try:
-        name = fluid_name(fluid)
         return fold(name) in map(fold, known) or names.resolve(name) == names.identify(*known)
     except ValueError:  # a name that neither the record nor CoolProp has
         return False
@@ -80,9 +74,11 @@ def _molar_mass(reading: Reading, found: dict[str, Measured], mixture: bool) -> 
         return sum((rest if x is None else x) * mass for x, mass in zip(shares, masses, strict=True))
     if reading.fluid is not None and not mixture:
         try:
-            return _coolprop.substance(names.resolve(name := fluid_name(reading.fluid))).molar_mass
+            return _coolprop.substance(names.resolve(reading.fluid)).molar_mass
         except ValueError as error:
-            raise ValueError(f"CoolProp has no fluid {name!r} to give the molar mass: {error}") from None
+            raise ValueError(
+                f"CoolProp has no fluid {reading.fluid!r} to give the molar mass: {error}"
+            ) from None
     advice = "A mixture's molar mass is not known here" if mixture else 'Name the fluid, as in fluid="CO2"'
     problem = f"Column {reading.chosen['rho']} is a molar density or volume. {advice}, or leave it out."
     reading.ask(problem, columns={"rho": None})

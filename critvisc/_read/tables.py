@@ -27,7 +27,7 @@ _FIRST_WORD = re.compile(
 
 
 @dataclass(eq=False)
-class Table:
+class TextTable:
     """Text cells under headers."""
 
     name: str
@@ -46,15 +46,17 @@ class Table:
     parts: int = 0  # how many of ThermoML's data sets it joins, if it holds two phases
 
 
-def find_tables(name: str, text: str, delimiter: str, wanted: Collection[str], first: int = 1) -> list[Table]:
+def find_tables(
+    name: str, text: str, delimiter: str, wanted: Collection[str], first: int = 1
+) -> list[TextTable]:
     """Every table in the text. ``wanted`` are headers that the user named, which may be unusual."""
     finder = _HeaderFinder(delimiter, {fold(header) for header in wanted if header and not is_number(header)})
     loose, *blocks = _blocks(read_rows(text, delimiter, first), finder)
     if not blocks:
         loose, *blocks = _without_header(loose.rows, delimiter)
-    tables: list[Table] = []
+    tables: list[TextTable] = []
     for block in blocks:
-        table = Table(f"{name} ({len(tables) + 1})" if tables else name, block.headers, delimiter)
+        table = TextTable(f"{name} ({len(tables) + 1})" if tables else name, block.headers, delimiter)
         _fill(table, _data_rows(table, _line_up(table, block.rows)))
         around = [*loose.rows[-30:], *block.rows[:20], *block.rows[-10:]]
         texts = [row for row in around if is_comment(row.cells) or row.count < len(row.cells) / 2]
@@ -273,7 +275,7 @@ def _is_heads(row: Row) -> bool:
     return not row.cells[0] and sum(bool(VALUE.fullmatch(tidy(cell))) for cell in row.cells) > 1
 
 
-def _line_up(table: Table, body: list[Row]) -> list[Row]:
+def _line_up(table: TextTable, body: list[Row]) -> list[Row]:
     """The rows with one cell under each header, where tabs or blanks alone do not give that."""
     if len(body) > 1 and _is_heads(body[0]) and len(body[0].numbers) == 1 and is_number(body[1].cells[0]):
         table.headers += [""] * (len(body[0].cells) - len(table.headers))  # the last spans several columns
@@ -298,7 +300,7 @@ def _with_one_remark(row: Row, last: int) -> Row:
     return row
 
 
-def _data_rows(table: Table, body: list[Row]) -> list[tuple[Row, dict[str, str]]]:
+def _data_rows(table: TextTable, body: list[Row]) -> list[tuple[Row, dict[str, str]]]:
     """The rows of data, each with the values that headings above it give. The rest go into the notes."""
     present = {heading.name for heading in map(parse_heading, table.headers) if not heading.uncertainty}
     constants: dict[str, str] = {}
@@ -321,7 +323,7 @@ def _data_rows(table: Table, body: list[Row]) -> list[tuple[Row, dict[str, str]]
     return data
 
 
-def _why_not_data(row: Row, table: Table, first: Row) -> str | None:
+def _why_not_data(row: Row, table: TextTable, first: Row) -> str | None:
     """None for a row of data, and "" for one that is skipped without a word."""
     cells, width = row.cells, len(table.headers)
     if not row.count and side_of(" ".join(cells)):
@@ -339,7 +341,7 @@ def _why_not_data(row: Row, table: Table, first: Row) -> str | None:
     return None
 
 
-def _fill(table: Table, data: list[tuple[Row, dict[str, str]]]) -> None:
+def _fill(table: TextTable, data: list[tuple[Row, dict[str, str]]]) -> None:
     """Put the rows into columns in the order of the file, with a column for each of their constants."""
     width = len(table.headers)
     extra = list(dict.fromkeys(header for _, constants in data for header in constants))

@@ -4,7 +4,6 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ def fold(text: str) -> str:
     return tidy(text).lstrip("#%! ").casefold().replace(" ", "")
 
 
-def show(value: Any) -> str:
+def show(value: object) -> str:
     """A value as a user would type it in Python."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{show(key)}: {show(item)}" for key, item in value.items()) + "}"

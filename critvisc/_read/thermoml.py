@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from critvisc._read.cells import CELL_BREAK, Body
 from critvisc._read.files import TooLarge, refuse_large
-from critvisc._read.tables import Table
+from critvisc._read.tables import TextTable
 from critvisc._read.text import listed
 
 _MAX_BYTES = 16_000_000  # nearly all of the archive's records are under 4 MB
@@ -64,11 +64,11 @@ class _Set:
     def state(self, point: Point) -> tuple[Decimal | None, ...]:
         return tuple(Decimal(point[name]) if point.get(name) else None for name in self.states)
 
-    def table(self, notes: list[str], parts: int = 0) -> Table:
+    def table(self, notes: list[str], parts: int = 0) -> TextTable:
         headers = list(dict.fromkeys(name for _, point in self.points for name in point if point[name]))
         rows = [[" ".join(point.get(name, "").split()) for name in headers] for _, point in self.points]
         columns = Body(list(map(CELL_BREAK.join, rows)), len(headers)).columns()
-        table = Table(self.name, headers, "", columns, np.arange(len(rows)) + 1, notes=self.notes + notes)
+        table = TextTable(self.name, headers, "", columns, np.arange(len(rows)) + 1, notes=self.notes + notes)
         components = list(dict.fromkeys(compound["names"][0] for compound in self.compounds))
         record = {"components": components, "phase": self.phase, "compounds": self.compounds}
         return replace(table, record=record, states=self.states, parts=parts)
@@ -82,7 +82,7 @@ def formula_mass(formula: str) -> float:
     return sum(ATOMIC_WEIGHTS[atom] * int(count or 1) for atom, count in atoms) / 1000
 
 
-def read_thermoml(text: str) -> list[Table]:
+def read_thermoml(text: str) -> list[TextTable]:
     """A table for each data set with a transport property, then one for each pair of coexisting phases."""
     refuse_large(len(text), "This XML or JSON", _MAX_BYTES)
     if sum(map(text.count, "<,{")) > _MAX_PARTS:
@@ -103,7 +103,7 @@ def _direct(sets: list[_Set], quantities: tuple[str, ...]) -> list[_Set]:
     return [one for one in sets if one.points and not one.presentation and one.quantity in quantities]
 
 
-def _both_phases(sets: list[_Set], notes: list[str]) -> list[Table]:
+def _both_phases(sets: list[_Set], notes: list[str]) -> list[TextTable]:
     tables = []
     for pair, labels in _PAIRS.items():
         alike = defaultdict(list)
@@ -137,7 +137,7 @@ def _from_xml(text: str) -> Element:
 def _from_json(text: str) -> Element:
     """The archive's JSON has the XML's tags as its keys, and lists where a tag may repeat."""
 
-    def fill(element: Element, content: Any) -> Element:
+    def fill(element: Element, content: object) -> Element:
         if not isinstance(content, dict):
             element.text = None if content is None else str(content)
             return element
@@ -318,7 +318,7 @@ def _pair(target: _Set, other: _Set) -> dict[int, Point]:
     known = defaultdict(list)
     for _, point in other.points:
         known[other.state(point)].append(point)
-    pairs, visits = {}, Counter[Any]()
+    pairs, visits = {}, Counter[object]()
     for at, (_, point) in enumerate(target.points):
         state = target.state(point)
         visit = 0 if len(known[state]) == 1 else visits[state]  # one density serves every visit

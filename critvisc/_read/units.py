@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from itertools import product
-from typing import Any
 
 import pint
 
@@ -64,7 +63,7 @@ class Unit:
 
 
 @cache
-def _registry() -> Any:
+def _registry() -> pint.UnitRegistry:
     return pint.UnitRegistry()
 
 

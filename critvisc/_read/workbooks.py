@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,9 +13,12 @@ from critvisc._input.values import unit_of
 from critvisc._read.cells import CELL_BREAK
 from critvisc._read.files import MAX_BYTES, TooLarge, refuse_large
 from critvisc._read.headings import parse_heading
-from critvisc._read.tables import Table, find_tables
+from critvisc._read.tables import TextTable, find_tables
 from critvisc._read.text import name_rows, show
 from critvisc._read.units import parse_unit
+
+if TYPE_CHECKING:
+    from odfdo import Element
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SIGNATURES = (_ZIP, _OLE)
@@ -29,7 +32,7 @@ Cell = tuple[int, int, str | None]
 Sheet = tuple[str, bool, Iterable[Cell]]  # name, whether it is hidden, cells
 
 
-def read_workbook(content: bytes, wanted: list[str]) -> list[Table]:
+def read_workbook(content: bytes, wanted: list[str]) -> list[TextTable]:
     """The first table of every sheet, empty if it has none, so that positions are Excel's; then the rest."""
     writer = _Writer()
     try:
@@ -44,7 +47,7 @@ def read_workbook(content: bytes, wanted: list[str]) -> list[Table]:
         raise ValueError(f"This {kind} workbook is damaged or locked ({error}). {advice}") from None
     firsts, others = [], []
     for name, hidden, text, unsaved in sheets:
-        tables = find_tables(name, text, CELL_BREAK, wanted) or [Table(name)]
+        tables = find_tables(name, text, CELL_BREAK, wanted) or [TextTable(name)]
         for table in tables:
             table.hidden, table.unsaved, table.notes = hidden, unsaved, table.notes + unsaved
         firsts += tables[:1]
@@ -52,7 +55,7 @@ def read_workbook(content: bytes, wanted: list[str]) -> list[Table]:
     return firsts + others
 
 
-def read_frame(frame: pd.DataFrame, wanted: list[str]) -> list[Table]:
+def read_frame(frame: pd.DataFrame, wanted: list[str]) -> list[TextTable]:
     """A DataFrame is read like a sheet, with its rows numbered from 0."""
     in_si = frame.attrs.get("columns", {})  # which the reader itself gave
     frame = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
@@ -171,7 +174,7 @@ def _xls(content: bytes) -> Iterator[Sheet]:
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=quiet)
     percent = {key for key, entry in book.format_map.items() if _is_percent(entry.format_str or "")}
 
-    def text(cell: Any) -> str | None:
+    def text(cell: xlrd.sheet.Cell) -> str | None:
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             return _number(cell.value, book.xf_list[cell.xf_index].format_key in percent)
         if cell.ctype == xlrd.XL_CELL_TEXT:
@@ -192,33 +195,37 @@ def _xls(content: bytes) -> Iterator[Sheet]:
         yield sheet.name, bool(sheet.visibility), cells
 
 
-def _ods(content: bytes) -> Iterable[Sheet]:
+def _ods(content: bytes) -> list[Sheet]:
     import odfdo
 
-    def repeats(elements: Iterable[Any], of: str) -> Iterator[tuple[range, Any]]:
-        """Each element with the places that it fills: equal neighbours are stored once."""
-        start = 0
-        for element in elements:
-            end = start + int(element.get_attribute_string(f"table:number-{of}-repeated") or 1)
-            yield range(start, end), element
-            start = end
-
-    def text(cell: Any) -> str | None:
-        kind = cell.get_attribute_string("office:value-type")
-        shown = " ".join(part.inner_text for part in cell.children if part.tag == "text:p")
-        if kind in ("float", "percentage", "currency") and not shown.startswith(("#", "Err:")):
-            return _number(float(cell.get_attribute_string("office:value")), kind == "percentage")
-        return None if not (kind or shown) and cell.get_attribute_string("table:formula") else shown
-
-    def cells(table: Any) -> Iterator[Cell]:
-        stored = []
-        for rows, found in repeats(table.get_elements("descendant::table:table-row"), "rows"):
-            texts = [(columns, text(cell)) for columns, cell in repeats(found.children, "columns")]
-            if filled := [(columns, cell) for columns, cell in texts if cell != ""]:
-                length = sum(len(columns) * len(cell or "") for columns, cell in filled)
-                ahead.count(len(rows) * filled[-1][0].stop, len(rows) * length)
-                stored.append((rows, filled))
-        return ((r, c, cell) for rows, row in stored for r in rows for places, cell in row for c in places)
-
     document, ahead = odfdo.Document(io.BytesIO(content)), _Writer()  # counts repeats before any is written
-    return [(t.name or "", not document.get_table_displayed(t), cells(t)) for t in document.body.tables]
+    tables = document.body.tables
+    return [(t.name or "", not document.get_table_displayed(t), _ods_cells(t, ahead)) for t in tables]
+
+
+def _ods_cells(table: "Element", ahead: _Writer) -> Iterator[Cell]:
+    stored = []
+    for rows, found in _repeats(table.get_elements("descendant::table:table-row"), "rows"):
+        texts = [(columns, _ods_text(cell)) for columns, cell in _repeats(found.children, "columns")]
+        if filled := [(columns, cell) for columns, cell in texts if cell != ""]:
+            length = sum(len(columns) * len(cell or "") for columns, cell in filled)
+            ahead.count(len(rows) * filled[-1][0].stop, len(rows) * length)
+            stored.append((rows, filled))
+    return ((r, c, cell) for rows, row in stored for r in rows for places, cell in row for c in places)
+
+
+def _repeats(elements: Iterable["Element"], of: str) -> Iterator[tuple[range, "Element"]]:
+    """Each element with the places that it fills: equal neighbours are stored once."""
+    start = 0
+    for element in elements:
+        end = start + int(element.get_attribute_string(f"table:number-{of}-repeated") or 1)
+        yield range(start, end), element
+        start = end
+
+
+def _ods_text(cell: "Element") -> str | None:
+    kind = cell.get_attribute_string("office:value-type")
+    shown = " ".join(part.inner_text for part in cell.children if part.tag == "text:p")
+    if kind in ("float", "percentage", "currency") and not shown.startswith(("#", "Err:")):
+        return _number(float(cell.get_attribute_string("office:value") or ""), kind == "percentage")
+    return None if not (kind or shown) and cell.get_attribute_string("table:formula") else shown
