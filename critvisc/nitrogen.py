@@ -15,7 +15,8 @@ from scipy.constants import g, kgf
 import critvisc_core as core
 from critvisc import gravity
 from critvisc._fluid import _coolprop
-from critvisc._fluid.fluctuations import enhancement_1981
+from critvisc._fluid.eos.reference import reference_equation
+from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._input.values import Array
 from critvisc._paths import DATA
 from critvisc._style import COLORS, points
@@ -124,13 +125,13 @@ def pressure(T: ArrayLike, rho: ArrayLike) -> Array | float:
     >>> print(f"{pressure(126.21, 311) / 98066.5:.2f}")  # kgf/cm2
     34.65
     """
-    n2 = _coolprop.substance("Nitrogen")
+    n2 = reference_equation("Nitrogen")
     T, rho = np.broadcast_arrays(np.asarray(T, dtype=float), np.asarray(rho, dtype=float))
     scaled_T = n2.Tc * (T.ravel() / PAPER_1974["Tc"])
     scaled_rho = n2.rhoc * (rho.ravel() / PAPER_1974["rhoc"])
     vapour, liquid = n2.saturation_densities(scaled_T)
     scaled_rho = np.where((vapour < scaled_rho) & (scaled_rho < liquid), liquid, scaled_rho)
-    (p,) = n2.evaluate(scaled_T, scaled_rho, "p")
+    p = n2.response(scaled_T, scaled_rho).p
     return (p / n2.pc * PAPER_1974["pc"]).reshape(T.shape)[()]
 
 
@@ -166,7 +167,7 @@ class Model1981:
     def dilute_viscosity(self, T: ArrayLike) -> Array | float:
         """eta0(T) [Pa s], from CoolProp's correlation: the papers take it from tables they do not print."""
         flat = np.ravel(T).astype(float)
-        return _coolprop.substance("Nitrogen").dilute(flat, "viscosity").reshape(np.shape(T))[()]
+        return _coolprop.evaluator("Nitrogen").dilute(flat, "viscosity").reshape(np.shape(T))[()]
 
     def background_viscosity(self, T: ArrayLike, rho: ArrayLike) -> Array | float:
         """eta_bar [Pa s] by (4.2), which was fitted at 135 K from 200 to 450 kg/m3."""

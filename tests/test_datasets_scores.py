@@ -13,8 +13,8 @@ from CoolProp.CoolProp import PropsSI
 from critvisc import Fluid, datasets, nitrogen
 from critvisc._datasets.catalogue import SETS
 from critvisc._fluid import _coolprop
-from critvisc._fluid.backgrounds import alkanes
 from critvisc._fluid.names import tables
+from critvisc._fluid.transport.backgrounds import alkanes
 from validation import measurements
 
 ROOT = Path(__file__).parents[1]
@@ -178,10 +178,10 @@ def test_nitrogens_verdict_is_what_the_scores_say():
 
 @pytest.mark.parametrize("name", PURE)
 def test_a_set_is_called_independent_only_of_correlations_that_are_older(name):
-    entry, substance = SETS[name], _coolprop.substance(SETS[name].fluid)
-    model = substance.viscosity_model if entry.quantity == "eta" else substance.conductivity_model
+    entry = SETS[name]
+    model = _coolprop.transport_model(entry.fluid, "viscosity" if entry.quantity == "eta" else "conductivity")
     correlated, measured = (int(re.findall(r"\d{4}", text)[0]) for text in (model["BibTeX"], entry.credit))
-    assert substance.name == entry.fluid
+    assert Fluid(entry.fluid).name == entry.fluid
     assert (correlated < measured) == (entry.fitted in ("no", "our background"))
 
 

@@ -8,24 +8,24 @@ import numpy as np
 import pandas as pd
 
 from critvisc import Fluid
-from critvisc._fluid import _coolprop
-from critvisc._fluid.backgrounds.rough import rough_conductivity
-from critvisc._fluid.constants import estimate, has_own_constants
+from critvisc._fluid.eos.reference import reference_equation
+from critvisc._fluid.transport.backgrounds.rough import rough_conductivity
+from critvisc._fluid.transport.constants import estimate, has_own_constants
 
 
 def deviations() -> pd.DataFrame:
     """estimate/carried - 1, a row a fluid. The viscosities are at 1.001 Tc and rhoc."""
     rows = {}
     for name in Fluid.names():
-        substance = _coolprop.substance(name)
-        if not has_own_constants(substance):
+        eos = reference_equation(name)
+        if not has_own_constants(eos):
             continue
-        fluid, guess = Fluid(name, model="1988"), estimate(substance)
+        fluid, guess = Fluid(name, model="1988"), estimate(eos)
         row = {key: value / fluid.constants[key] - 1 for key, value in guess.items()}
         if fluid.constants["xi0"] == 1.94e-10 and fluid.constants["Gamma"] == 0.0496:
             row["xi0"] = row["Gamma"] = np.nan  # generic values, not this fluid's
         state = np.array([1.001 * fluid.Tc]), np.array([fluid.rhoc])
-        conductivity = rough_conductivity(substance, *state) / fluid.background_conductivity(*state)
+        conductivity = rough_conductivity(eos, *state) / fluid.background_conductivity(*state)
         row["background conductivity"] = conductivity[0] - 1
         guessed = Fluid(name, model="1988", xi0=guess["xi0"], Gamma=guess["Gamma"], qd_inv=guess["qd_inv"])
         row["viscosity, from the three constants"] = (guessed.viscosity(*state) / fluid.viscosity(*state))[

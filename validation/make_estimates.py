@@ -14,20 +14,22 @@ import thermo
 from CoolProp.CoolProp import get_fluid_param_string
 from scipy.optimize import least_squares
 
-from critvisc._fluid import _coolprop
-from critvisc._fluid._coolprop import Array, Substance
-from critvisc._fluid.backgrounds import choose_background, estimate
-from critvisc._fluid.backgrounds.base import Correlation
-from critvisc._fluid.backgrounds.estimate import QUANTITIES, Estimate
-from critvisc._fluid.constants import ESTIMATED, PREFIX, choose_route
-from critvisc._fluid.fluctuations import Fluctuations
-from critvisc._fluid.states import domain
+from critvisc._fluid import _coolprop, names
+from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.eos.reference import reference_equation
+from critvisc._fluid.states.domain import domain
+from critvisc._fluid.transport.backgrounds import choose_background, estimate
+from critvisc._fluid.transport.backgrounds.base import Correlation
+from critvisc._fluid.transport.backgrounds.estimate import QUANTITIES, Estimate
+from critvisc._fluid.transport.constants import ESTIMATED, PREFIX, choose_route
+from critvisc._fluid.transport.fluctuations import Fluctuations
+from critvisc._input.values import Array
 from critvisc._paths import DATA
 
 FILE = DATA / "fluid_estimates.toml"
 HEAD = """\
 # The estimated backgrounds' numbers. validation/make_estimates.py writes this file, and
-# critvisc/_fluid/backgrounds/estimate.py has the equations. None of it is measured.
+# critvisc/_fluid/transport/backgrounds/estimate.py has the equations. None of it is measured.
 #
 # [curve.QUANTITY]  the common curve, fitted to CoolProp: the `powers` of the density, the weight
 #                   of the acentric factor in ordinary and in `quantum` fluids, and the power of the density
@@ -69,62 +71,62 @@ WARMEST_LIQUID = 0.88  # of Tc; thermo's conductivities end at 0.9
 
 
 @cache
-def substances() -> list[Substance]:
-    return [one for one in map(_coolprop.substance, _coolprop.catalogue()) if not one.is_mixture]
+def substances() -> list[EquationOfState]:
+    return [reference_equation(name) for name in _coolprop.catalogue() if not names.why_not_served(name)]
 
 
-def model_of(substance: Substance, quantity: str) -> dict[str, Any]:
-    return substance.viscosity_model if quantity == "viscosity" else substance.conductivity_model
+def model_of(eos: EquationOfState, quantity: str) -> dict[str, Any]:
+    return _coolprop.transport_model(eos.name, quantity)
 
 
-def has_reference(substance: Substance, quantity: str) -> bool:
+def has_reference(eos: EquationOfState, quantity: str) -> bool:
     """Whether CoolProp has a correlation made for this fluid. Its general models have a type."""
-    model = model_of(substance, quantity)
+    model = model_of(eos, quantity)
     return bool(model) and "type" not in model
 
 
-def in_fit(substance: Substance, quantity: str) -> bool:
+def in_fit(eos: EquationOfState, quantity: str) -> bool:
     left_out = ASSOCIATING | UNSOUND[quantity] | BORROWED.keys()
-    return has_reference(substance, quantity) and substance.name not in left_out
+    return has_reference(eos, quantity) and eos.name not in left_out
 
 
-def grid(substance: Substance, reduced_T: Any, reduced_density: Any) -> tuple[Array, Array]:
+def grid(eos: EquationOfState, reduced_T: Any, reduced_density: Any) -> tuple[Array, Array]:
     T, rho = np.meshgrid(reduced_T, reduced_density, indexing="ij")
-    return T.ravel() * substance.Tc, rho.ravel() * substance.rhoc
+    return T.ravel() * eos.Tc, rho.ravel() * eos.rhoc
 
 
-def correlation(substance: Substance, choice: str | None, quantity: str) -> Correlation:
-    return getattr(choose_background(substance, choice), quantity)
+def correlation(eos: EquationOfState, choice: str | None, quantity: str) -> Correlation:
+    return getattr(choose_background(eos, choice), quantity)
 
 
 @cache
-def acentric(substance: Substance) -> float:
+def acentric(eos: EquationOfState) -> float:
     """From the vapour pressure, since a few of the values that CoolProp lists are not its equations'."""
-    T = 0.7 * substance.Tc
-    if substance.T_min > T:
-        return substance.acentric
-    return float(-np.log10(substance.saturation_pressure(T) / substance.pc) - 1)
+    T = 0.7 * eos.Tc
+    if eos.T_min > T:
+        return eos.acentric
+    return float(-np.log10(eos.saturation_pressure(T) / eos.pc) - 1)
 
 
 @cache
 @np.errstate(all="ignore")
-def _targets(substance: Substance, quantity: str) -> Array:
+def _targets(eos: EquationOfState, quantity: str) -> Array:
     """Rows of the acentric factor, the reduced density, the excess and the whole, in the critical unit."""
-    T, rho = grid(substance, *NEAR_CRITICAL)
-    coolprops = correlation(substance, "coolprop", quantity)
-    unit = estimate.critical_unit(substance, quantity)
-    whole, dilute = coolprops.alone(T, rho) / unit, coolprops.dilute(T) / unit
-    rows = np.array([np.full_like(T, acentric(substance)), rho / substance.rhoc, whole - dilute, whole])
+    T, rho = grid(eos, *NEAR_CRITICAL)
+    coolprops = correlation(eos, "coolprop", quantity)
+    unit = estimate.critical_unit(eos, quantity)
+    whole, dilute = coolprops(T, rho) / unit, coolprops.dilute(T) / unit
+    rows = np.array([np.full_like(T, acentric(eos)), rho / eos.rhoc, whole - dilute, whole])
     return rows[:, np.isfinite(rows).all(axis=0)]
 
 
 @cache
-def _fit_shape(quantity: str, fluids: tuple[Substance, ...]) -> dict[str, Any]:
+def _fit_shape(quantity: str, fluids: tuple[EquationOfState, ...]) -> dict[str, Any]:
     """Least squares in the relative deviation of the whole background.
 
     The quantum fluids fix only their own weight of the acentric factor, and nothing of the others' curve.
     """
-    rows = np.hstack([_targets(substance, quantity) for substance in fluids])
+    rows = np.hstack([_targets(eos, quantity) for eos in fluids])
     is_quantum = rows[0] < estimate.QUANTUM
 
     def best(curve: Callable[[Array], dict[str, Any]], unknowns: int, chosen: Any) -> dict[str, Any]:
@@ -141,90 +143,92 @@ def _fit_shape(quantity: str, fluids: tuple[Substance, ...]) -> dict[str, Any]:
     return best(lambda x: ordinary | {"quantum": x[0]}, 1, is_quantum)
 
 
-def _critical_conductivity(substance: Substance, T: Array, rho: Array, eta: Array) -> Array:
+def _critical_conductivity(eos: EquationOfState, T: Array, rho: Array, eta: Array) -> Array:
     """What `Fluid` will add to the background, and thermo's liquid holds already."""
-    route = choose_route(substance, ESTIMATED, "1988", None, False, {})
+    route = choose_route(eos, ESTIMATED, "1988", None, False, {})
     fluctuations = Fluctuations(
-        substance, {name.removeprefix(PREFIX): value for name, (value, _) in route.constants.items()}
+        eos, {name.removeprefix(PREFIX): value for name, (value, _) in route.constants.items()}
     )
-    cp, cv, compressibility = substance.evaluate(T, rho, "cpmass", "cvmass", "isothermal_compressibility")
-    chi = fluctuations.chi_per_compressibility(rho) * compressibility
+    cp, cv, compressibility = _coolprop.evaluator(eos.name)(
+        T, rho, "cpmass", "cvmass", "isothermal_compressibility"
+    )
+    chi = fluctuations.unit * rho**2 * compressibility
     with np.errstate(all="ignore"):
         return fluctuations.simplified_conductivity(T, rho, chi, cp, cv, eta)
 
 
-def _ends_at_a_pole(substance: Substance, row: dict[str, Any]) -> bool:
+def _ends_at_a_pole(eos: EquationOfState, row: dict[str, Any]) -> bool:
     """A few fits shoot up at their coldest point, as the correlations behind them do."""
     slopes = np.diff(np.log1p(row["liquid_viscosity"])) / np.diff(row["entropy"])
-    is_ordinary = substance.name not in ASSOCIATING and row["acentric"] > estimate.QUANTUM
+    is_ordinary = eos.name not in ASSOCIATING and row["acentric"] > estimate.QUANTUM
     return bool(is_ordinary and slopes[-1] > STEEPEST)
 
 
 @cache
-def row_of(substance: Substance) -> dict[str, Any]:
-    row: dict[str, Any] = {"acentric": acentric(substance)}
-    if substance.name in BORROWED:
-        return row | {"borrowed_from": BORROWED[substance.name]}
-    number = get_fluid_param_string(substance.name, "CAS")
+def row_of(eos: EquationOfState) -> dict[str, Any]:
+    row: dict[str, Any] = {"acentric": acentric(eos)}
+    if eos.name in BORROWED:
+        return row | {"borrowed_from": BORROWED[eos.name]}
+    number = get_fluid_param_string(eos.name, "CAS")
     gas = thermo.ViscosityGas(CASRN=number), thermo.ThermalConductivityGas(CASRN=number)
     liquid = thermo.ViscosityLiquid(CASRN=number), thermo.ThermalConductivityLiquid(CASRN=number)
-    methods = METHODS[1:] if substance.name in BY_SECOND_METHOD else METHODS
+    methods = METHODS[1:] if eos.name in BY_SECOND_METHOD else METHODS
     method = next(name for name in methods if all(name in one.all_methods for one in (*gas, *liquid)))
 
     def span(correlations: Iterable[Any], lowest: float, highest: float) -> tuple[float, float]:
         lows, highs = zip(*(one.T_limits[method] for one in correlations), strict=True)
-        return max(*lows, substance.T_min, lowest * substance.Tc), min(*highs, highest * substance.Tc)
+        return max(*lows, eos.T_min, lowest * eos.Tc), min(*highs, highest * eos.Tc)
 
     def calculate(correlations: Iterable[Any], T: Array) -> dict[str, Array]:
         found = (np.array([one.calculate(x, method) for x in T.tolist()]) for one in correlations)
         return dict(zip(QUANTITIES, found, strict=True))
 
     T = np.geomspace(*span(gas, COLDEST_GAS, np.inf), GAS_KNOTS)
-    row |= {"method": method, "gas_range": (T[[0, -1]] / substance.Tc).tolist()}
+    row |= {"method": method, "gas_range": (T[[0, -1]] / eos.Tc).tolist()}
     for quantity, dilute in calculate(gas, T).items():
-        row[f"gas_{quantity}"] = (dilute / estimate.kinetic_theory(substance, quantity, T)).tolist()
+        row[f"gas_{quantity}"] = (dilute / estimate.kinetic_theory(eos, quantity, T)).tolist()
 
     coldest, warmest = span(liquid, 0, WARMEST_LIQUID)
     T = np.geomspace(warmest, coldest, LIQUID_KNOTS)
-    rho = substance.saturation_densities(T)[1]
-    entropy = estimate.residual_entropy(substance, T, rho)
-    row |= {"liquid_range": [coldest / substance.Tc, warmest / substance.Tc], "entropy": entropy.tolist()}
-    row["density"] = (rho / substance.rhoc).tolist()
+    rho = eos.saturation_densities(T)[1]
+    entropy = estimate.residual_entropy(eos, T, rho)
+    row |= {"liquid_range": [coldest / eos.Tc, warmest / eos.Tc], "entropy": entropy.tolist()}
+    row["density"] = (rho / eos.rhoc).tolist()
     saturated = calculate(liquid, T)
-    saturated["conductivity"] -= _critical_conductivity(substance, T, rho, saturated["viscosity"])
+    saturated["conductivity"] -= _critical_conductivity(eos, T, rho, saturated["viscosity"])
     for quantity, whole in saturated.items():
-        excess = whole - estimate.dilute_gas(substance, quantity, row)(np.log(T))
-        unit = estimate.entropy_unit(substance, quantity, T, rho, entropy)
+        excess = whole - estimate.dilute_gas(eos, quantity, row)(np.log(T))
+        unit = estimate.entropy_unit(eos, quantity, T, rho, entropy)
         row[f"liquid_{quantity}"] = (excess / unit).tolist()
-    if _ends_at_a_pole(substance, row):
+    if _ends_at_a_pole(eos, row):
         row |= {
             key: row[key][:-1] for key in ("entropy", "density", "liquid_viscosity", "liquid_conductivity")
         }
-        row["liquid_range"][0] = T[-2] / substance.Tc
+        row["liquid_range"][0] = T[-2] / eos.Tc
     return row
 
 
 @cache
 @np.errstate(all="ignore")
-def _best_power(substance: Substance, quantity: str) -> float:
+def _best_power(eos: EquationOfState, quantity: str) -> float:
     """The power of the density with which one fluid's estimate best follows its compressed liquid."""
-    T = np.maximum(np.array([0.55, 0.7, 0.85]) * substance.Tc, 1.1 * substance.T_min)
-    p = np.array([0.25, 0.5, 1]) * min(20 * substance.pc, substance.p_max)
-    T, rho, _ = domain(substance).from_pressure(np.repeat(T, p.size), np.tile(p, T.size), 0)
-    shape, fluids = _fit_shape(quantity, fitted(quantity)), {substance.name: row_of(substance)}
+    T = np.maximum(np.array([0.55, 0.7, 0.85]) * eos.Tc, 1.1 * eos.T_min)
+    p = np.array([0.25, 0.5, 1]) * min(20 * eos.pc, eos.p_max)
+    T, rho, _ = domain(eos).from_pressure(np.repeat(T, p.size), np.tile(p, T.size), 0)
+    shape, fluids = _fit_shape(quantity, fitted(quantity)), {eos.name: row_of(eos)}
     tables = ({"fluids": fluids, "curve": {quantity: shape | {"compression": [n, n]}}} for n in (0, 1))
-    without, with_one = (np.log(Estimate(substance, quantity, table).alone(T, rho)) for table in tables)
-    gap = np.log(correlation(substance, "coolprop", quantity).alone(T, rho)) - without
+    without, with_one = (np.log(Estimate(eos, quantity, table)(T, rho)) for table in tables)
+    gap = np.log(correlation(eos, "coolprop", quantity)(T, rho)) - without
     known = np.isfinite(gap)
     slope = (with_one - without)[known]
     return float(slope @ gap[known] / (slope @ slope))
 
 
-def fitted(quantity: str) -> tuple[Substance, ...]:
+def fitted(quantity: str) -> tuple[EquationOfState, ...]:
     return tuple(one for one in substances() if in_fit(one, quantity))
 
 
-def fit_curve(quantity: str, fluids: tuple[Substance, ...]) -> dict[str, Any]:
+def fit_curve(quantity: str, fluids: tuple[EquationOfState, ...]) -> dict[str, Any]:
     """The powers are medians, since some correlations run wild under pressure."""
     powers = np.array([_best_power(one, quantity) for one in fluids])
     simple = np.array([acentric(one) < estimate.SIMPLE for one in fluids])

@@ -12,12 +12,13 @@ import pandas as pd
 import thermo
 from CoolProp.CoolProp import get_fluid_param_string
 
-from critvisc._fluid._coolprop import Array, Substance
-from critvisc._fluid.backgrounds import estimate, survey
-from critvisc._fluid.backgrounds.base import Correlation
-from critvisc._fluid.backgrounds.estimate import QUANTITIES, Estimate
-from critvisc._fluid.constants import ESTIMATED
-from critvisc._fluid.states import domain
+from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.states.domain import domain
+from critvisc._fluid.transport.backgrounds import estimate, survey
+from critvisc._fluid.transport.backgrounds.base import Correlation
+from critvisc._fluid.transport.backgrounds.estimate import QUANTITIES, Estimate
+from critvisc._fluid.transport.constants import ESTIMATED
+from critvisc._input.values import Array
 from validation import make_estimates as made
 from validation.make_estimates import correlation, grid
 
@@ -26,18 +27,18 @@ FAR_APART = 20  # % rms between two sources, which makes a fluid an outlier
 LEAST_FALL = 0.02  # the viscosity of a real gas may fall by a percent or so with density
 
 
-def saturated_liquid(substance: Substance, reduced_T: Any) -> States:
-    T = np.maximum(np.multiply(reduced_T, substance.Tc), substance.T_min)
-    return T, substance.saturation_densities(T)[1]
+def saturated_liquid(eos: EquationOfState, reduced_T: Any) -> States:
+    T = np.maximum(np.multiply(reduced_T, eos.Tc), eos.T_min)
+    return T, eos.saturation_densities(T)[1]
 
 
-def regions(substance: Substance) -> dict[str, States]:
-    gas = np.maximum([0.7, 0.85, 1.0, 1.15, 1.3], substance.T_min / substance.Tc)
+def regions(eos: EquationOfState) -> dict[str, States]:
+    gas = np.maximum([0.7, 0.85, 1.0, 1.15, 1.3], eos.T_min / eos.Tc)
     return {
-        "near_critical": grid(substance, [1.005, 1.05, 1.15], np.linspace(0.5, 1.5, 5)),
-        "gas": grid(substance, gas, 0.01),
-        "liquid": saturated_liquid(substance, np.linspace(0.5, 0.95, 10)),
-        "dense": grid(substance, [0.95, 1.1], [2.1, 2.3]),
+        "near_critical": grid(eos, [1.005, 1.05, 1.15], np.linspace(0.5, 1.5, 5)),
+        "gas": grid(eos, gas, 0.01),
+        "liquid": saturated_liquid(eos, np.linspace(0.5, 0.95, 10)),
+        "dense": grid(eos, [0.95, 1.1], [2.1, 2.3]),
     }
 
 
@@ -45,25 +46,25 @@ def rms(ours: Array, theirs: Array) -> float:
     return float(100 * np.sqrt(np.nanmean((ours / theirs - 1) ** 2)))
 
 
-def against_coolprop(substance: Substance, quantity: str) -> dict[str, float]:
+def against_coolprop(eos: EquationOfState, quantity: str) -> dict[str, float]:
     """With the common curve fitted to all other fluids."""
-    others = tuple(one for one in made.fitted(quantity) if one is not substance)
+    others = tuple(one for one in made.fitted(quantity) if one is not eos)
     table = estimate.numbers()
-    ours = Estimate(substance, quantity, table | {"curve": {quantity: made.fit_curve(quantity, others)}})
-    theirs = correlation(substance, "coolprop", quantity)
-    return {name: rms(ours.alone(*at), theirs.alone(*at)) for name, at in regions(substance).items()}
+    ours = Estimate(eos, quantity, table | {"curve": {quantity: made.fit_curve(quantity, others)}})
+    theirs = correlation(eos, "coolprop", quantity)
+    return {name: rms(ours(*at), theirs(*at)) for name, at in regions(eos).items()}
 
 
-def against_handbooks(substance: Substance, quantity: str) -> float:
+def against_handbooks(eos: EquationOfState, quantity: str) -> float:
     """The worse of gas and liquid, each against the nearer of Perry's and the VDI's correlations."""
-    number, ours = get_fluid_param_string(substance.name, "CAS"), correlation(substance, "estimate", quantity)
-    if estimate.numbers()["fluids"][substance.name].get("method") != "REFPROP_FIT":
+    number, ours = get_fluid_param_string(eos.name, "CAS"), correlation(eos, "estimate", quantity)
+    if estimate.numbers()["fluids"][eos.name].get("method") != "REFPROP_FIT":
         return np.nan
     kinds = {
         "viscosity": (thermo.ViscosityGas, thermo.ViscosityLiquid),
         "conductivity": (thermo.ThermalConductivityGas, thermo.ThermalConductivityLiquid),
     }[quantity]
-    phases = grid(substance, [0.8, 0.9, 1.0], 1e-6), saturated_liquid(substance, [0.6, 0.65, 0.7])
+    phases = grid(eos, [0.8, 0.9, 1.0], 1e-6), saturated_liquid(eos, [0.6, 0.65, 0.7])
     worst = np.nan
     for kind, (T, rho) in zip(kinds, phases, strict=True):
         handbook, nearest = kind(CASRN=number), np.nan
@@ -71,56 +72,56 @@ def against_handbooks(substance: Substance, quantity: str) -> float:
             low, high = handbook.T_limits[method]
             theirs = np.array([handbook.calculate(x, method) if low <= x <= high else 0 for x in T.tolist()])
             if (held := theirs > 0).any():
-                nearest = np.fmin(nearest, rms(ours.alone(T, rho)[held], theirs[held]))
+                nearest = np.fmin(nearest, rms(ours(T, rho)[held], theirs[held]))
         worst = np.fmax(worst, nearest)
     return float(worst)
 
 
-def when_borrowed(substance: Substance, quantity: str) -> float:
+def when_borrowed(eos: EquationOfState, quantity: str) -> float:
     """A halocarbon's liquid on the numbers of the one nearest in acentric factor, against its own."""
     table = estimate.numbers()
     lenders = {name: row for name, row in table["fluids"].items() if name[0] == "R" and "method" in row}
-    if (own := lenders.pop(substance.name, None)) is None:
+    if (own := lenders.pop(eos.name, None)) is None:
         return np.nan
     lender = min(lenders.values(), key=lambda row: abs(row["acentric"] - own["acentric"]))
-    table = table | {"fluids": {substance.name: lender | {"acentric": own["acentric"]}}}
-    borrowed, states = Estimate(substance, quantity, table), regions(substance)["liquid"]
-    return rms(borrowed.alone(*states), correlation(substance, "estimate", quantity).alone(*states))
+    table = table | {"fluids": {eos.name: lender | {"acentric": own["acentric"]}}}
+    borrowed, states = Estimate(eos, quantity, table), regions(eos)["liquid"]
+    return rms(borrowed(*states), correlation(eos, "estimate", quantity)(*states))
 
 
-def _isotherm(substance: Substance, T: float, lowest: float) -> States:
+def _isotherm(eos: EquationOfState, T: float, lowest: float) -> States:
     """Up to the highest pressure that `Fluid` takes, or to the melting line."""
-    limits = domain(substance)
+    limits = domain(eos)
     rho = np.linspace(lowest, limits.rho_max, 50)
-    (p,) = substance.evaluate(np.full_like(rho, T), rho, "p")
+    p = eos.response(np.full_like(rho, T), rho).p
     fluid = np.array([x <= 0 or not limits.is_solid(T, x) for x in p.tolist()])
     rho = rho[np.logical_and.accumulate(fluid & (p <= limits.p_max) & (np.diff(p, prepend=-np.inf) > 0))]
     return np.full_like(rho, T), rho
 
 
 @cache
-def paths(substance: Substance) -> dict[str, list[States]]:
+def paths(eos: EquationOfState) -> dict[str, list[States]]:
     """States along which a background should rise. A liquid's conductivity need not."""
-    Tc, T_max = substance.Tc, domain(substance).T_max
-    T, liquid = saturated_liquid(substance, np.linspace(0.999, substance.T_min / Tc, 60))
-    gas = np.geomspace(substance.T_min, T_max, 40)
+    Tc, T_max = eos.Tc, domain(eos).T_max
+    T, liquid = saturated_liquid(eos, np.linspace(0.999, eos.T_min / Tc, 60))
+    gas = np.geomspace(eos.T_min, T_max, 40)
     return {
         "with density above Tc": [
-            _isotherm(substance, one, 0.01 * substance.rhoc) for one in {1.01 * Tc, 1.3 * Tc, 2 * Tc, T_max}
+            _isotherm(eos, one, 0.01 * eos.rhoc) for one in {1.01 * Tc, 1.3 * Tc, 2 * Tc, T_max}
         ],
         "on heating the gas": [(gas, np.full_like(gas, 1e-4))],
-        "on heating the vapour": [(T[:30:-1], substance.saturation_densities(T[:30:-1])[0])],
+        "on heating the vapour": [(T[:30:-1], eos.saturation_densities(T[:30:-1])[0])],
         "on cooling the liquid": [(T, liquid)],
-        "on compressing the liquid": [_isotherm(substance, T[i], liquid[i]) for i in (10, 30, 58)],
+        "on compressing the liquid": [_isotherm(eos, T[i], liquid[i]) for i in (10, 30, 58)],
     }
 
 
 def unphysical(background: Correlation) -> list[str]:
     found = []
-    for name, lines in paths(background.substance).items():
+    for name, lines in paths(background.eos).items():
         if background.quantity == "conductivity" and "liquid" in name:
             continue
-        curves = [background.alone(*states) for states in lines if states[0].size]
+        curves = [background(*states) for states in lines if states[0].size]
         curves = [np.where(curve > 0, curve, np.nan) for curve in curves]
         falls = np.concatenate([1 - curve / np.fmax.accumulate(curve) for curve in curves])
         if (falls > LEAST_FALL).any():
@@ -132,46 +133,40 @@ def unphysical(background: Correlation) -> list[str]:
 
 def collapsed(background: Correlation) -> Array:
     """The excess at 1.05 Tc, over the critical unit and over the common curve's factor for this fluid."""
-    substance, quantity = background.substance, background.quantity
+    eos, quantity = background.eos, background.quantity
     curve, d = estimate.numbers()["curve"][quantity], survey.DENSITIES
-    T, rho = grid(substance, 1.05, d)
-    excess = background.alone(T, rho) - background.dilute(T)
-    own, simple = (
-        estimate.common_curve(quantity, curve, omega, d) for omega in (made.acentric(substance), 0)
-    )
-    return excess / estimate.critical_unit(substance, quantity) * simple / own
+    T, rho = grid(eos, 1.05, d)
+    excess = background(T, rho) - background.dilute(T)
+    own, simple = (estimate.common_curve(quantity, curve, omega, d) for omega in (made.acentric(eos), 0.0))
+    return excess / estimate.critical_unit(eos, quantity) * simple / own
 
 
 @np.errstate(all="ignore")
-def examine(substance: Substance, quantity: str) -> dict[str, Any]:
-    default, model = correlation(substance, None, quantity), made.model_of(substance, quantity)
+def examine(eos: EquationOfState, quantity: str) -> dict[str, Any]:
+    default, model = correlation(eos, None, quantity), made.model_of(eos, quantity)
     estimated = default.source == ESTIMATED
-    in_coolprop = (
-        "none" if not model else "reference" if made.has_reference(substance, quantity) else "general"
-    )
-    deviations = against_coolprop(substance, quantity) if model else dict.fromkeys(survey.REGIONS, np.nan)
-    handbooks = against_handbooks(substance, quantity) if estimated else np.nan
+    in_coolprop = "none" if not model else "reference" if made.has_reference(eos, quantity) else "general"
+    deviations = against_coolprop(eos, quantity) if model else dict.fromkeys(survey.REGIONS, np.nan)
+    handbooks = against_handbooks(eos, quantity) if estimated else np.nan
 
     findings = unphysical(default)
     if not estimated and max(deviations.values()) > FAR_APART:
         findings.append("lies far from the estimate")
-    ours, theirs = (
-        one.dilute(substance.T_min) for one in (correlation(substance, "estimate", quantity), default)
-    )
+    ours, theirs = (one.dilute(eos.T_min) for one in (correlation(eos, "estimate", quantity), default))
     if not 0.5 < theirs / ours < 2:
         findings.append("lies far from the estimate in the coldest gas")
     if handbooks > FAR_APART:
         findings.append("lies far from the handbooks")
-    excess = collapsed(correlation(substance, "coolprop", quantity) if model else default)
+    excess = collapsed(correlation(eos, "coolprop", quantity) if model else default)
     return {
-        "fluid": substance.name,
+        "fluid": eos.name,
         "quantity": quantity,
         "default": "estimate" if estimated else "correlation",
         "coolprop": in_coolprop,
-        "in_fit": made.in_fit(substance, quantity),
+        "in_fit": made.in_fit(eos, quantity),
         **deviations,
         "handbooks": handbooks,
-        "borrowed": when_borrowed(substance, quantity),
+        "borrowed": when_borrowed(eos, quantity),
         "findings": " and ".join(findings),
         **{f"excess_{d:g}": x for d, x in zip(survey.DENSITIES, excess, strict=True)},
     }

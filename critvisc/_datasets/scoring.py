@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from critvisc._fluid import Fluid, _coolprop
-from critvisc._fluid.backgrounds import alkanes
+from critvisc._fluid.transport.backgrounds import alkanes
 from critvisc._rows.reasons import Reason, first_of, off_by_a_factor, omissions
 from critvisc._rows.states import Coordinates
 from critvisc._rows.substance import refuse_other_substance
@@ -26,8 +26,7 @@ def compare(rows: pd.DataFrame, fluid: Fluid) -> pd.DataFrame:
     if "rho" in rows:  # a measured density is shown even where the fluid has no such state
         table["rho"] = np.where(np.isnan(rho), column(rows, "rho"), rho)
 
-    substance = _coolprop.substance(fluid.name)
-    in_coolprop = bool(substance.viscosity_model if quantity == "eta" else substance.conductivity_model)
+    in_coolprop = _coolprop.transport_model(fluid.name, "viscosity" if quantity == "eta" else "conductivity")
     background, total = _background_and_total(fluid, quantity, T, rho)
     table["background"] = background
     if in_coolprop:
@@ -96,7 +95,7 @@ def _background_and_total(fluid: Fluid, quantity: str, T: Array, rho: Array) -> 
 def _coolprop_value(fluid: Fluid, quantity: str, T: Array, rho: Array) -> Array:
     if quantity == "eta":
         return fluid.coolprop_viscosity(T, rho)
-    conductivity, cp = _coolprop.substance(fluid.name).evaluate(T, rho, "conductivity", "cpmass")
+    conductivity, cp = _coolprop.evaluator(fluid.name)(T, rho, "conductivity", "cpmass")
     return conductivity / (rho * cp) if quantity == "diffusivity" else conductivity
 
 

@@ -13,9 +13,9 @@ import critvisc_core as core
 from critvisc._fit.binary_start import Linear, best_start, solve_background, trial_temperatures
 from critvisc._fit.model import Curve, Model, Named, Parameter, Recipe, exponent, length
 from critvisc._fit.run import Run
-from critvisc._fluid.fluctuations import enhancement_1981
+from critvisc._fluid.eos.scaled import BETA
 from critvisc._fluid.names import tables
-from critvisc._fluid.scaled import BETA
+from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._input.values import UNITS
 from critvisc._rows.binary import BinaryCoordinates
 from critvisc._rows.reasons import Mask, Reason, Reasons, because

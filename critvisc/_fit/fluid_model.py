@@ -12,8 +12,8 @@ import pandas as pd
 from critvisc._fit.model import Curve, Function, Model, Named, Parameter, Recipe, exponent, length
 from critvisc._fit.run import Run
 from critvisc._fluid import Fluid, State
-from critvisc._fluid.constants import PREFIX, USER
-from critvisc._fluid.fluctuations import enhancement_1981
+from critvisc._fluid.transport.constants import PREFIX, USER
+from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._rows.reasons import Mask, Reasons, off_by_a_factor
 from critvisc._rows.states import Coordinates, described
 from critvisc._rows.table import Array

@@ -3,24 +3,24 @@
 import textwrap
 from collections.abc import Mapping
 from html import escape
-from typing import Any
 
 from critvisc._fluid import _coolprop, evidence
-from critvisc._fluid.constants import PREFIX, UNITS
-from critvisc._fluid.transport import Transport
+from critvisc._fluid.eos.reference import reference_equation
+from critvisc._fluid.transport.constants import PREFIX, UNITS
+from critvisc._fluid.transport.transport import Transport
 
 Lines = list[tuple[str, str]]  # a label and its text
 _LABEL, _TEXT = 25, 100  # columns
 
 
-def _trust(transport: Transport, choices: Mapping[str, Any]) -> Lines:
-    substance, (viscosity, conductivity, _) = transport.substance, transport.background
+def _trust(transport: Transport, choices: Mapping[str, object]) -> Lines:
+    eos, (viscosity, conductivity, _) = transport.eos, transport.background
     lines = [(f"background {one.quantity}", evidence.of_background(one)) for one in (viscosity, conductivity)]
     published = "published constants, which meet their check values;"
     basis = published if evidence.is_published(transport) else "a prediction,"
-    lines += [("viscosity tested", f"its enhancement: {basis} {evidence.comparisons(substance.name, 'eta')}")]
+    lines += [("viscosity tested", f"its enhancement: {basis} {evidence.comparisons(eos.name, 'eta')}")]
     if transport.route.conductivity_model:
-        compared = evidence.comparisons(substance.name, "conductivity", "diffusivity")
+        compared = evidence.comparisons(eos.name, "conductivity", "diffusivity")
         lines += [("conductivity tested", f"its enhancement: {compared}")]
     if choices.keys() - {"scaled"}:
         lines += [("", "These comparisons are of the default route, background and constants.")]
@@ -28,14 +28,14 @@ def _trust(transport: Transport, choices: Mapping[str, Any]) -> Lines:
 
 
 def _equations(transport: Transport) -> Lines:
-    substance, route = transport.substance, transport.route
+    eos, route = transport.eos, transport.route
     scaled = "linear model near the critical point, else the " if transport.scaled else ""
-    point = f"Tc = {substance.Tc:.9g} K, rhoc = {substance.rhoc:.6g} kg/m3, pc = {substance.pc / 1e6:.6g} MPa"
+    point = f"Tc = {eos.Tc:.9g} K, rhoc = {eos.rhoc:.6g} kg/m3, pc = {eos.pc / 1e6:.6g} MPa"
     spread = "" if evidence.is_published(transport) else f". {evidence.spread()}"
     remark = transport.background.conductivity.remark if route.conductivity_model == "empirical" else ""
     lines = [
         ("critical point", point),
-        ("equation of state", f"{substance.eos_source}, from CoolProp {_coolprop.version()}"),
+        ("equation of state", f"{reference_equation(eos.name).source}, from CoolProp {_coolprop.version()}"),
         ("correlation length", f"from the {scaled}equation of state"),
         ("viscosity", route.description + spread),
     ]
@@ -55,7 +55,7 @@ def _constants(transport: Transport) -> dict[str, Lines]:
     return groups
 
 
-def as_text(title: str, transport: Transport, choices: Mapping[str, Any]) -> str:
+def as_text(title: str, transport: Transport, choices: Mapping[str, object]) -> str:
     def line(label: str, text: str) -> str:
         wrapped = textwrap.wrap(text, _TEXT, break_on_hyphens=False)
         return f"  {label:<{_LABEL}}" + f"\n  {'':{_LABEL}}".join(wrapped)
@@ -68,7 +68,7 @@ def as_text(title: str, transport: Transport, choices: Mapping[str, Any]) -> str
     return "\n".join(lines)
 
 
-def as_html(title: str, transport: Transport, choices: Mapping[str, Any]) -> str:
+def as_html(title: str, transport: Transport, choices: Mapping[str, object]) -> str:
     parts = {title: _trust(transport, choices), "equations": _equations(transport)}
     rows, left = [], 'style="text-align:left"'
     for heading, lines in (parts | _constants(transport)).items():

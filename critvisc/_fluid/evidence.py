@@ -2,23 +2,25 @@
 
 import tomllib
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from critvisc._fluid import _coolprop
-from critvisc._fluid.backgrounds import choose_background, estimate, survey
-from critvisc._fluid.backgrounds.base import Correlation
-from critvisc._fluid.constants import ESTIMATED, USER, choose_route
+from critvisc._fluid._coolprop import Json
+from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.eos.reference import reference_equation
 from critvisc._fluid.names import tables
-from critvisc._fluid.transport import Transport
+from critvisc._fluid.transport.backgrounds import choose_background, estimate, survey
+from critvisc._fluid.transport.backgrounds.base import Correlation
+from critvisc._fluid.transport.constants import ESTIMATED, USER, choose_route
+from critvisc._fluid.transport.transport import BOTH, Transport
+from critvisc._input.values import Array
 from critvisc._paths import DATA
 
 _DISTANCES = 1e-3, 1e-2
 
 
 @cache
-def _sets() -> list[dict[str, Any]]:
+def _sets() -> list[Json]:
     """The measurements that `datasets` fetches, and those that the project holds."""
     fetched = tomllib.loads((DATA / "datasets.toml").read_text(encoding="utf-8"))["sets"]
     near = [entry for entry in fetched.values() if entry.get("kind") != "background"]
@@ -31,14 +33,14 @@ def comparisons(name: str, *quantities: str) -> str:
     return f"compared with the measurements of {measured}" if sets else "compared with no measurements here"
 
 
-def _enhancement(name: str, model: str) -> _coolprop.Array:
+def _enhancement(name: str, model: str) -> Array:
     """eta / eta_bar - 1 on the critical isochore."""
-    substance = _coolprop.substance(name)
-    background = choose_background(substance, None)
-    route = choose_route(substance, background.conductivity.source, model, None, False, {})
-    transport = Transport(substance, background, route, False)
-    T = substance.Tc * np.add(1, _DISTANCES)
-    return transport.enhancement(transport.points(T, np.full_like(T, substance.rhoc), thermal=True)) - 1
+    eos = reference_equation(name)
+    background = choose_background(eos, None)
+    route = choose_route(eos, background.conductivity.source, model, None, False, {})
+    transport = Transport(eos, background, route, False)
+    T = eos.Tc * np.add(1, _DISTANCES)
+    return transport.enhancement(transport.points(T, np.full_like(T, eos.rhoc), BOTH)) - 1
 
 
 @cache
@@ -59,7 +61,7 @@ def spread() -> str:
 
 
 def is_published(transport: Transport) -> bool:
-    return transport.substance.name in tables()["viscosity"] and transport.route.model == "1981"
+    return transport.eos.name in tables()["viscosity"] and transport.route.model == "1981"
 
 
 def _likely(quantity: str, column: str) -> str:
@@ -67,11 +69,11 @@ def _likely(quantity: str, column: str) -> str:
     return f"{scores.median:.0f} % ({scores.ninth_decile:.0f} %)"
 
 
-def _of_estimate(substance: _coolprop.Substance, quantity: str) -> list[str]:
+def _of_estimate(eos: EquationOfState, quantity: str) -> list[str]:
     fluids = estimate.numbers()["fluids"]
-    own = fluids[substance.name]
+    own = fluids[eos.name]
     lender = own.get("borrowed_from")
-    is_spin_isomer = substance.acentric < estimate.QUANTUM
+    is_spin_isomer = eos.acentric < estimate.QUANTUM
     elsewhere = _likely(quantity, "borrowed" if lender and not is_spin_isomer else "handbooks")
     sentences = [
         f"an ESTIMATE, not a reference value. Likely error {_likely(quantity, 'near_critical')} near the "
@@ -82,24 +84,24 @@ def _of_estimate(substance: _coolprop.Substance, quantity: str) -> list[str]:
     fitted = [name for (name, of), row in survey.rows().items() if of == quantity and row["in_fit"] == "True"]
     if own["acentric"] > max(fluids[name]["acentric"] for name in fitted):
         sentences += ["No fluid with so large an acentric factor was in the fit, so allow for more."]
-    coldest = fluids[lender or substance.name]["liquid_range"][0] * substance.Tc
-    if coldest > 1.05 * substance.T_min:
+    coldest = fluids[lender or eos.name]["liquid_range"][0] * eos.Tc
+    if coldest > 1.05 * eos.T_min:
         sentences += [f"Below {coldest:.0f} K the liquid is extrapolated."]
-    if quantity == "viscosity" and substance.T_min < 0.45 * substance.Tc:
+    if quantity == "viscosity" and eos.T_min < 0.45 * eos.Tc:
         sentences += ["Near the triple point it can be off severalfold."]
     return sentences
 
 
 def of_background(correlation: Correlation) -> str:
     """Which background it is, its likely error, and anything that the survey holds against it."""
-    substance, quantity, source = correlation.substance, correlation.quantity, correlation.source
+    eos, quantity, source = correlation.eos, correlation.quantity, correlation.source
     if not source:
-        return f"none: CoolProp has no correlation for {substance.name}"
-    row = survey.rows().get((substance.name, quantity))
+        return f"none: CoolProp has no correlation for {eos.name}"
+    row = survey.rows().get((eos.name, quantity))
     if source == USER or row is None:
         return f"{source}, and not examined"
     if source == ESTIMATED:
-        sentences = _of_estimate(substance, quantity)
+        sentences = _of_estimate(eos, quantity)
     elif row["coolprop"] == "general":
         general = f"a general model ({source}), not a reference correlation"
         sentences = [f"{general}; likely no better than an estimate."]
@@ -109,5 +111,5 @@ def of_background(correlation: Correlation) -> str:
         gap = float(row["near_critical"])
         sentences += [f"Near the critical point the estimate lies {gap:.0f} % from CoolProp's."]
     if source != ESTIMATED or row["default"] == "estimate":
-        sentences += [survey.remark(substance.name, quantity)]
+        sentences += [survey.remark(eos.name, quantity)]
     return " ".join(sentences).strip()

@@ -7,6 +7,7 @@ for them.
 import math
 from collections.abc import Callable, Sequence
 from functools import wraps
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,17 +18,18 @@ from critvisc._input.values import Array
 
 # Within one call, every such argument and result is a float, for one state, or every one a 1-D array.
 Values = TypeVar("Values", float, Array)
+Condition = Any  # a bool, or an array of them
 NAN: Any = math.nan  # which also stands for an array of them
 INF = math.inf
 
 
-def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
+def where(condition: Condition, chosen: Any, otherwise: Any) -> Any:
     if type(condition) is ndarray:
         return np.where(condition, chosen, otherwise)
     return chosen if condition else otherwise
 
 
-def math_for(values: Values) -> Any:
+def math_for(values: Values) -> ModuleType:
     """The module with exp, log, sqrt and cbrt for these values."""
     return np if type(values) is ndarray else math
 
@@ -37,15 +39,15 @@ def python_float(values: Values) -> Values:
     return values if isinstance(values, ndarray) else float(values)
 
 
-def negated(condition: Any) -> Any:
+def negated(condition: Condition) -> Condition:
     return ~condition if type(condition) is ndarray else not condition
 
 
-def anywhere(condition: Any) -> bool:
+def anywhere(condition: Condition) -> bool:
     return bool(condition.any() if type(condition) is ndarray else condition)
 
 
-def is_nan(values: Values) -> Any:
+def is_nan(values: Values) -> Condition:
     return values != values
 
 
@@ -56,7 +58,7 @@ def positive_or_nan(values: Values) -> Values:
     return float(values) if 0 < values < INF else NAN
 
 
-def at_chosen(chosen: Any, function: Callable[..., Values], *arguments: Values) -> Any:
+def at_chosen(chosen: Condition, function: Callable[..., Values], *arguments: Values) -> Any:
     """The function at the chosen states, and NaN at the others."""
     if type(chosen) is not ndarray:
         return function(*arguments) if chosen else NAN
@@ -67,7 +69,7 @@ def at_chosen(chosen: Any, function: Callable[..., Values], *arguments: Values) 
 
 
 def one_by_one(
-    chosen: Any, function: Callable[..., Sequence[float]], outputs: int, *arguments: Values
+    chosen: Condition, function: Callable[..., Sequence[float]], outputs: int, *arguments: Values
 ) -> Any:
     """A function of one state, such as a search, at the chosen states; its results are NaN at the others."""
     if type(chosen) is not ndarray:

@@ -1,66 +1,53 @@
 """`Fluid`: near-critical viscosity and conductivity for CoolProp's pure fluids."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from numpy.typing import ArrayLike
 
-from critvisc._fluid import decay, display, frequency, layer, names
-from critvisc._fluid.arrays import Answer, evaluate, inputs, of_state
-from critvisc._fluid.backgrounds import ViscosityFunction, background_name, choose_background, served, survey
-from critvisc._fluid.constants import PREFIX, choose_route
-from critvisc._fluid.cutoff import matched_cutoff
-from critvisc._fluid.float_or_array import INF, Values, where
-from critvisc._fluid.isobars import Isobars
-from critvisc._fluid.pseudocritical import highest_peak
-from critvisc._fluid.states import domain
-from critvisc._fluid.tables.build import tabulate
-from critvisc._fluid.tables.table import Table
-from critvisc._fluid.transport import Transport
+from critvisc._fluid import _coolprop, display
+from critvisc._fluid.door import Door, Real, State
+from critvisc._fluid.eos.reference import Datum, load
+from critvisc._fluid.states.arrays import Answer, Request, evaluate
+from critvisc._fluid.states.pseudocritical import highest_peak
+from critvisc._fluid.states.states import Given, States
+from critvisc._fluid.transport.backgrounds import (
+    ViscosityFunction,
+    background_name,
+    choose_background,
+    served,
+    survey,
+)
+from critvisc._fluid.transport.backgrounds.base import Correlation
+from critvisc._fluid.transport.constants import PREFIX, choose_route
+from critvisc._fluid.transport.cutoff import matched_cutoff
+from critvisc._fluid.transport.decay import decay_rate
+from critvisc._fluid.transport.frequency import XENON_A, complex_viscosity
+from critvisc._fluid.transport.layer import layer_viscosity
+from critvisc._fluid.transport.transport import Transport
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_Real = Any  # a float for scalar arguments, else an array
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """What does not depend on qC, qD or x_eta, in SI units; cp, cv, h, s and u are per kilogram."""
-
-    T: _Real
-    rho: _Real
-    p: _Real
-    xi: _Real
-    cp: _Real
-    cv: _Real
-    background_viscosity: _Real
-    background_conductivity: _Real
-    h: _Real
-    s: _Real
-    u: _Real
+__all__ = ["Fluid", "State"]  # pickles name both here
 
 
 class _ReadOnly(dict[str, Any]):
     """Unlike a MappingProxyType, it pickles."""
 
-    def _refuse(self, *arguments: Any, **keywords: Any) -> Any:
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
         raise TypeError("a Fluid does not change; make another, as in Fluid(name, qd_inv=1e-9)")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (dict(self),)
 
 
-def _of_substance(attribute: str, meaning: str) -> Any:
-    return property(lambda self: getattr(self._substance, attribute), doc=meaning)
-
-
-class Fluid:
+class Fluid(Door):
     """A pure fluid's transport properties with their critical enhancement.
 
     A state is T [K] with the density ``rho`` [kg/m3] or the pressure ``p`` [Pa]; or ``p`` with the enthalpy
@@ -97,19 +84,16 @@ class Fluid:
         if scaled not in (True, False):
             raise ValueError(f"scaled = {scaled!r} must be True or False")
         model, conductivity_model = (None if m is None else str(m) for m in (model, conductivity_model))
-        self._substance = names.load(name)
-        self._isobars = Isobars(domain(self._substance))
-        chosen = choose_background(self._substance, background)
+        self._reference = eos = load(name)
+        self._count_from(None)
+        chosen = choose_background(eos, background)
         background = background.casefold() if isinstance(background, str) else background
-        self._background_name = background_name(self._substance, background)
-        route = choose_route(
-            self._substance, chosen.conductivity.source, model, conductivity_model, scaled, constants
-        )
-        if math.isnan(route.constants.get(PREFIX + "qd_inv", (0,))[0]):
-            route.constants[PREFIX + "qd_inv"] = matched_cutoff(
-                self._substance, route.model, None if callable(background) else self._background_name
-            )
-        self._transport = Transport(self._substance, chosen, route, scaled)
+        self._background_name = background_name(eos, background)
+        route = choose_route(eos, chosen.conductivity.source, model, conductivity_model, scaled, constants)
+        if route.conductivity_model == "1988" and PREFIX + "qd_inv" not in route.constants:
+            named = None if callable(background) else self._background_name
+            route.constants[PREFIX + "qd_inv"] = matched_cutoff(eos, route.model, named)
+        self._transport = Transport(eos, chosen, route, scaled)
         choices = {"model": model, "conductivity_model": conductivity_model, "scaled": bool(scaled)}
         self._choices: dict[str, Any] = {key: value for key, value in choices.items() if value}
         self._choices |= {} if background is None else {"background": background}
@@ -121,7 +105,7 @@ class Fluid:
         return sorted(served(), key=str.casefold)
 
     @staticmethod
-    def survey() -> "pd.DataFrame":
+    def survey() -> pd.DataFrame:
         """How every fluid's backgrounds fared when they were examined: a row a fluid and ``quantity``.
 
         default: "estimate" or "correlation". coolprop: whether CoolProp has a "reference" correlation, a
@@ -134,12 +118,6 @@ class Fluid:
             ``d``, and ``attrs["scores"]`` the median and ninth decile of each deviation.
         """
         return survey.as_table()
-
-    name = _of_substance("name", "CoolProp's name for the fluid.")
-    Tc = _of_substance("Tc", "The critical temperature [K] of the equation of state.")
-    rhoc = _of_substance("rhoc", "The critical density [kg/m3] of the equation of state.")
-    pc = _of_substance("pc", "The critical pressure [Pa] of the equation of state.")
-    molar_mass = _of_substance("molar_mass", "[kg/mol]")
 
     @property
     def model(self) -> str:
@@ -166,151 +144,112 @@ class Fluid:
         """Where each of `constants` comes from."""
         return _ReadOnly({name: source for name, (_, source) in self._transport.route.constants.items()})
 
-    @of_state
-    def viscosity(self, T: Values, rho: Values) -> Answer:
-        """The shear viscosity [Pa s], with its critical enhancement; inf at the critical point."""
-        points = self._transport.viscous_points(T, rho)
-        return [self._transport.viscosity(points)], points.faults
-
-    @of_state
-    def background_viscosity(self, T: Values, rho: Values) -> Answer:
-        """The viscosity [Pa s] without any critical enhancement."""
-        points = self._transport.points(T, rho, viscosity=True)
-        return [points.background_viscosity], points.faults
-
-    @partial(of_state, conducts=True)
-    def conductivity(self, T: Values, rho: Values) -> Answer:
-        """The thermal conductivity [W/(m K)], with its critical enhancement; inf at the critical point."""
-        points = self._transport.points(T, rho, thermal=True)
-        return [self._transport.conductivity(points)], points.faults
-
-    @partial(of_state, conducts=True)
-    def background_conductivity(self, T: Values, rho: Values) -> Answer:
-        """The thermal conductivity [W/(m K)] without any critical enhancement."""
-        points = self._transport.points(T, rho, thermal=True)
-        return [points.background_conductivity], points.faults
-
-    @partial(of_state, conducts=True)
-    def thermal_diffusivity(self, T: Values, rho: Values) -> Answer:
-        """conductivity / (rho cp) [m2/s]; 0 at the critical point."""
-        points = self._transport.points(T, rho, thermal=True)
-        diffusivity = self._transport.conductivity(points) / (rho * points.cp)
-        return [where(points.xi == INF, 0, diffusivity)], points.faults
-
-    @partial(of_state, conducts=True)
-    def prandtl(self, T: Values, rho: Values) -> Answer:
-        """viscosity cp / conductivity, with both enhancements; inf at the critical point."""
-        points = self._transport.points(T, rho, thermal=True)
-        number = self._transport.viscosity(points) * points.cp / self._transport.conductivity(points)
-        return [where(points.xi == INF, INF, number)], points.faults
-
-    @of_state
-    def correlation_length(self, T: Values, rho: Values) -> Answer:
-        """xi [m]: inf at the critical point, and 0 far from it, where the susceptibility has no excess."""
-        points = self._transport.points(T, rho)
-        return [points.xi], points.faults
-
-    @of_state
-    def speed_of_sound(self, T: Values, rho: Values) -> Answer:
-        """The thermodynamic speed of sound [m/s], that of zero frequency, from the equation of state.
-
-        In truth it falls slowly to 0 at the critical point, as cv diverges. The equations of state follow
-        that only part of the way, and real sound is dispersed there.
-        """
-        points = self._transport.points(T, rho, heat=True)
-        return [self._transport.speed_of_sound(points)], points.faults
-
-    @partial(of_state, outputs=len(fields(State)), result=State)
-    def state(self, T: Values, rho: Values) -> Answer:
-        """T, rho, p, xi, cp, cv, background_viscosity, background_conductivity, h, s and u, in one pass.
-
-        Without `has_conductivity`, the background conductivity is the rough estimate that the viscosity uses.
-        """
-        points = self._transport.points(T, rho, thermal=True)
-        points.background_conductivity = self._transport.conductivity_or_estimate(points)
-        values: list[Values] = [getattr(points, field.name) for field in fields(State)[:-3]]
-        return [*values, *self._isobars.substance.evaluate(T, rho, "hmass", "smass", "umass")], points.faults
-
     # What an instrument sees: at a frequency, at a wave number, and in gravity.
-    complex_viscosity = of_state(frequency.complex_viscosity, outputs=2, result=lambda re, im: re + 1j * im)
-    decay_rate = of_state(decay.decay_rate)
-    layer_viscosity = of_state(layer.layer_viscosity)
+    # fmt: off
+    def complex_viscosity(
+        self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
+        u: Given = None, phase: Given = None, frequency: ArrayLike, A: ArrayLike = XENON_A,
+    ) -> Real:
+        """The viscosity [Pa s] in a shear flow that oscillates at ``frequency`` [Hz], as a complex number.
 
-    def density(
-        self,
-        T: ArrayLike | None = None,
-        p: ArrayLike | None = None,
-        *,
-        h: ArrayLike | None = None,
-        s: ArrayLike | None = None,
-        phase: ArrayLike | None = None,
-    ) -> _Real:
-        """The density [kg/m3] of a state that is given in any other way."""
-        given, locate = inputs(self._isobars, T, None, p, h, s, None, phase)
-        return evaluate(self._isobars, lambda T, rho: ([rho], 0), given, locate)[0]
+        The real part damps; the imaginary part is elastic, and positive. At zero frequency this is
+        `viscosity`, and at any other it is finite even at the critical point. It is one-loop theory, with its
+        time scale multiplied by ``A``, by default as measured in xenon. Use ``scaled=True`` near Tc.
 
-    def saturation_densities(self, T: ArrayLike) -> tuple[_Real, _Real]:
-        """(vapour, liquid) [kg/m3] at T [K], up to Tc."""
-        saturated = self._isobars.domain.saturated
+        It holds while the fluctuations that lag are much longer than 1/qC and 1/qD, so while most of the
+        enhancement is left. At megahertz that is spent, and the real part stays at `background_viscosity`.
 
-        def both(T: Values, vapour: Values) -> Answer:
-            return [vapour, saturated(T, 1)[1]], 0
-
-        return tuple(evaluate(self._isobars, both, {"T": T}, partial(saturated, side=-1), outputs=2))
-
-    def pseudocritical_temperature(self, p: ArrayLike) -> _Real:
-        """The temperature [K] at which cp peaks on the isobar p [Pa], from pc until the peak fades out."""
-        locate = partial(
-            highest_peak, self._isobars, lambda T, rho: self._transport.points(T, rho, heat=True).cp
-        )
-        return evaluate(self._isobars, lambda T, rho: ([T], 0), {"p": p}, locate)[0]
-
-    def tabulate(
-        self, *, p: ArrayLike, T: ArrayLike | None = None, h: ArrayLike | None = None, rtol: float = 1e-3
-    ) -> Table:
-        """A look-up table over ``p`` = (low, high) [Pa], or one isobar, and ``T`` [K] or ``h`` [J/kg].
-
-        The range must stay out of the two-phase dome. The table is refined until all its properties are
-        within ``rtol`` of this fluid's, at points that it was not built on. If that cannot be had, ValueError
-        says where and why.
-
-        >>> table = Fluid("CO2").tabulate(p=(8e6, 9e6), T=(300, 320))
-        >>> print(f"{table.viscosity(T=308.0, p=8e6):.3g}", table.error < 1e-3)
-        3.08e-05 True
+        >>> xenon = Fluid("xenon", scaled=True)
+        >>> print(f"{1e6 * xenon.complex_viscosity(xenon.Tc, xenon.rhoc, frequency=12):.1f}")
+        69.7+2.4j
         """
-        return tabulate(self._isobars, self._transport, repr(self), p, T, h, rtol)
+        request = self._states.request(T, rho, p, h, s, u, phase)
+        kernel = partial(complex_viscosity, self._transport)
+        real, imaginary = evaluate(request, kernel, outputs=2, frequency=frequency, A=A)
+        return real + 1j * imaginary
 
-    def dilute_viscosity(self, T: ArrayLike) -> _Real:
-        """The viscosity [Pa s] in the limit of zero density."""
-        limit = self._transport.background.viscosity.dilute
-        return evaluate(self._isobars, lambda T, _: ([limit(T)], 0), {"T": T}, self._isobars.domain.dilute)[0]
+    def decay_rate(
+        self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
+        u: Given = None, phase: Given = None, q: ArrayLike,
+    ) -> Real:
+        """The decay rate [1/s] of a density fluctuation of wave number ``q`` [1/m], as in light scattering.
 
-    def dilute_conductivity(self, T: ArrayLike) -> _Real:
-        """The thermal conductivity [W/(m K)] in the limit of zero density."""
-        self._need_conductivity()
-        limit = self._transport.background.conductivity.dilute
-        return evaluate(self._isobars, lambda T, _: ([limit(T)], 0), {"T": T}, self._isobars.domain.dilute)[0]
+        For q xi << 1 it is `thermal_diffusivity` times q^2. Beyond, it has Kawasaki's form, 1981 (2.5)-(2.8),
+        and it is finite at the critical point. It is meant for q << qD; use ``scaled=True`` near Tc. Without
+        `has_conductivity` it rests on a rough conductivity, and is rough except near the critical point.
 
-    @of_state
-    def coolprop_viscosity(self, T: Values, rho: Values) -> Answer:
+        >>> co2 = Fluid("CO2", scaled=True)
+        >>> print(f"{co2.decay_rate(co2.Tc + 0.01, co2.rhoc, q=2e7):.2e}")
+        7.46e+04
+        """
+        request = self._states.request(T, rho, p, h, s, u, phase)
+        return evaluate(request, partial(decay_rate, self._transport), q=q)[0]
+
+    def layer_viscosity(
+        self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
+        u: Given = None, phase: Given = None, height: ArrayLike,
+    ) -> Real:
+        """The viscosity [Pa s] averaged over a layer of this ``height`` [m], at rest in standard gravity.
+
+        The state's density is the layer's mean, and must be single-phase as for `viscosity`. If it is near
+        saturation the layer may yet hold a meniscus, and each phase counts by its height. The result is
+        finite at the critical point. A layer that is stratified near there raises ValueError unless the fluid
+        was made with ``scaled=True``.
+
+        >>> nitrogen = Fluid("nitrogen", scaled=True)
+        >>> print(f"{1e6 * nitrogen.layer_viscosity(nitrogen.Tc, nitrogen.rhoc, height=5e-3):.2f}")
+        21.84
+        """
+        request = self._states.request(T, rho, p, h, s, u, phase)
+        return evaluate(request, partial(layer_viscosity, self._transport), height=height)[0]
+
+    def coolprop_viscosity(
+        self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
+        u: Given = None, phase: Given = None,
+    ) -> Real:
         """CoolProp's own viscosity [Pa s], for comparison; enhanced only for water, heavy water and R23."""
-        if not self._substance.viscosity_model:
+        if not _coolprop.transport_model(self.name, "viscosity"):
             raise ValueError(f"CoolProp has no viscosity correlation for {self.name}")
-        return list(self._substance.evaluate(T, rho, "viscosity")), 0
+        request = self._states.request(T, rho, p, h, s, u, phase)
+        coolprop = _coolprop.evaluator(self.name)
+        return evaluate(request, lambda T, rho: Answer(coolprop(T, rho, "viscosity")))[0]
 
-    def _need_conductivity(self) -> None:
-        if not self.has_conductivity:
-            raise ValueError(
-                f"CoolProp has no thermal conductivity correlation for {self.name}; "
-                "leave out background='coolprop' for an estimate"
-            )
+    # fmt: on
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        state = {"version": 1, "reference": self._isobars.substance.reference}
-        return partial(type(self), **self._choices), (self.name,), state
+    def saturation_densities(self, T: ArrayLike) -> tuple[Real, Real]:
+        """(vapour, liquid) [kg/m3] at T [K], up to Tc."""
+        saturated = self._states.domain.saturated
+        request = Request({"T": T}, partial(saturated, side=-1), self._states.explain)
+        return tuple(evaluate(request, lambda T, vapour: Answer([vapour, saturated(T, 1)[1]]), outputs=2))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._isobars = Isobars(self._isobars.domain, state["reference"])
+    def pseudocritical_temperature(self, p: ArrayLike) -> Real:
+        """The temperature [K] at which cp peaks on the isobar p [Pa], from pc until the peak fades out."""
+        locate = partial(highest_peak, self._states.isobars, lambda T, rho: self._transport.points(T, rho).cp)
+        return evaluate(Request({"p": p}, locate, self._states.explain), lambda T, rho: Answer([T]))[0]
+
+    def dilute_viscosity(self, T: ArrayLike) -> Real:
+        """The viscosity [Pa s] in the limit of zero density."""
+        return self._dilute(self._transport.background.viscosity, T)
+
+    def dilute_conductivity(self, T: ArrayLike) -> Real:
+        """The thermal conductivity [W/(m K)] in the limit of zero density."""
+        self._transport.need_conductivity()
+        return self._dilute(self._transport.background.conductivity, T)
+
+    def _dilute(self, correlation: Correlation, T: ArrayLike) -> Real:
+        request = Request({"T": T}, self._states.domain.dilute, self._states.explain)
+        return evaluate(request, lambda T, rho: Answer([correlation.dilute(T)]))[0]
+
+    def _count_from(self, datum: Datum | None) -> None:
+        """Set the reference state of h, s and u, which transport does not depend on."""
+        eos = self._reference.counted_from(datum)
+        self._datum, self._states = eos.datum, States(eos)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return partial(type(self), **self._choices), (self.name,), {"version": 1, "reference": self._datum}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        self._count_from(stored["reference"])
 
     def _title(self) -> str:
         estimated = {"background": self._background_name} if "estimate" in self._background_name else {}

@@ -5,7 +5,6 @@ import re
 import tomllib
 import unicodedata
 from functools import cache
-from typing import Any
 
 from critvisc._fluid import _coolprop
 from critvisc._paths import DATA
@@ -17,7 +16,7 @@ _PURE_ONLY = (
 
 
 @cache
-def tables() -> dict[str, Any]:
+def tables() -> _coolprop.Json:
     """The contents of data/fluids.toml."""
     return tomllib.loads((DATA / "fluids.toml").read_text(encoding="utf-8"))
 
@@ -99,16 +98,14 @@ def identify(*identifiers: str | None) -> str | None:
     return isomers.pop() if len(isomers) == 1 else name
 
 
-def load(name: str) -> _coolprop.Substance:
-    """A pure fluid."""
-    substance = _coolprop.substance(resolve(name))
-    if substance.is_mixture:
-        raise ValueError(
-            f"{substance.name} is a mixture, which CoolProp treats as if it were pure, and {_PURE_ONLY}"
-        )
-    if not substance.has_saturation_curves:
-        raise ValueError(
-            f"{substance.name} was added to CoolProp without superancillary equations, from which critvisc "
+def why_not_served(name: str) -> str:
+    """For one of CoolProp's names; empty for a pure fluid that can be served."""
+    equation = _coolprop.description(name)["EOS"][0]
+    if equation["pseudo_pure"]:
+        return f"{name} is a mixture, which CoolProp treats as if it were pure, and {_PURE_ONLY}"
+    if "SUPERANCILLARY" not in equation:
+        return (
+            f"{name} was added to CoolProp without superancillary equations, from which critvisc "
             "takes the critical point and the two-phase dome: add them to its file"
         )
-    return substance
+    return ""

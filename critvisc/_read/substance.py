@@ -74,7 +74,7 @@ def _molar_mass(reading: Reading, found: dict[str, Measured], mixture: bool) -> 
         return sum((rest if x is None else x) * mass for x, mass in zip(shares, masses, strict=True))
     if reading.fluid is not None and not mixture:
         try:
-            return _coolprop.substance(names.resolve(reading.fluid)).molar_mass
+            return _coolprop.evaluator(names.resolve(reading.fluid)).state.molar_mass()
         except ValueError as error:
             raise ValueError(
                 f"CoolProp has no fluid {reading.fluid!r} to give the molar mass: {error}"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from critvisc._fluid._coolprop import Substance
-from critvisc._fluid.states import ROUNDING
+from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.states.domain import ROUNDING
 from critvisc._input.phases import LIQUID, VAPOUR
 from critvisc._rows.reasons import Mask, Reason, Reasons, because, first_of
 from critvisc._rows.table import Array
@@ -26,34 +26,34 @@ class Printed:
 
 
 def place(
-    substance: Substance, shift: float, T: Printed, rho: Printed, p: Printed, side: Array
+    eos: EquationOfState, shift: float, T: Printed, rho: Printed, p: Printed, side: Array
 ) -> tuple[dict[str, Array], Reasons, Mask]:
     """The states, with rows on the curve made saturated; why any has none; and the rows just across it.
 
     Each row has a density, a pressure or neither. The sample's Tc is ``shift`` above the fluid's. T moves
     within its rounding, where only that puts a row on the curve.
     """
-    vapour, liquid = substance.saturation_densities(T.values - shift)
+    vapour, liquid = eos.saturation_densities(T.values - shift)
     depth = (rho.values - vapour) / (liquid - vapour)  # 0 to 1 across the two-phase region
     nearest = np.nan_to_num(np.sign(depth - 0.5))
     agreeing = nearest * side >= 0
 
     on_curve, moved = np.zeros(side.shape, bool), T.values.copy()
     curves = [
-        (p, np.isfinite(p.values), substance.saturation_pressure),
-        (rho, agreeing & (nearest == VAPOUR), lambda T: substance.saturation_densities(T)[0]),
-        (rho, agreeing & (nearest == LIQUID), lambda T: substance.saturation_densities(T)[1]),
+        (p, np.isfinite(p.values), eos.saturation_pressure),
+        (rho, agreeing & (nearest == VAPOUR), lambda T: eos.saturation_densities(T)[0]),
+        (rho, agreeing & (nearest == LIQUID), lambda T: eos.saturation_densities(T)[1]),
     ]
     for offset in dict.fromkeys([shift, 0.0]):  # authors often compute p or rho at T as it stands
         for column, rows, curve in curves:
-            below_Tc = substance.Tc + min(shift, offset) - T.values
+            below_Tc = eos.Tc + min(shift, offset) - T.values
             rows = rows & ~on_curve & (below_Tc > 0)
             rounding = np.minimum(T.rounding, below_Tc / 2)[rows]  # or any density would do, close to Tc
             given = Printed(column.values[rows], column.rounding[rows])
             change = _onto(curve, Printed(T.values[rows] - offset, rounding), given)
             on_curve[rows], moved[rows] = np.isfinite(change), T.values[rows] + np.nan_to_num(change)
 
-    saturation_pressure = substance.saturation_pressure(T.values - shift)
+    saturation_pressure = eos.saturation_pressure(T.values - shift)
     on_curve |= _tracking(p.values, saturation_pressure, side == 0, on_curve)
     inward = np.where(side == LIQUID, 1 - depth, depth) / _DENSITY_MISS
     across = side * (1 - p.values / saturation_pressure) / _PRESSURE_MISS

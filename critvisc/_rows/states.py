@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from critvisc._fluid import Fluid, _coolprop
-from critvisc._fluid.faults import Fault
-from critvisc._fluid.states import domain
+from critvisc._fluid import Fluid
+from critvisc._fluid.eos.reference import reference_equation
+from critvisc._fluid.states.domain import domain
+from critvisc._fluid.states.faults import Fault
 from critvisc._input.phases import WORDS, side_of
 from critvisc._rows.reasons import Reason, Reasons, because, first_of
 from critvisc._rows.saturation import Printed, place
@@ -65,10 +66,10 @@ class Coordinates:
         left_out = first_of(no_T, because(described(states).to_numpy() == "", Reason.NO_STATE))
         caveats = _odd_labels(table)
         if self.by_row and np.any(self.Tc > T):
-            substance = _coolprop.substance(self.fluid)
+            eos = reference_equation(self.fluid)
             rho, p = (_printed(table, name, column(states, name)) for name in ("rho", "p"))
             printed_T, side = Printed(T, self._rounding_of_T(table)), column(states, "side")
-            placed, unplaced, across = place(substance, self.Tc - substance.Tc, printed_T, rho, p, side)
+            placed, unplaced, across = place(eos, self.Tc - eos.Tc, printed_T, rho, p, side)
             states, left_out = states.assign(**placed), first_of(left_out, unplaced)
             if fitting and across.any():
                 caveats.append(
@@ -79,9 +80,9 @@ class Coordinates:
 
     def densities(self, states: pd.DataFrame, shift: float = 0.0) -> tuple[Array, Reasons]:
         """Of a pure fluid's states, taken at T - shift; NaN, with the reason, where there is none."""
-        valid, T = domain(_coolprop.substance(self.fluid)), column(states, "T") - shift
+        valid, T = domain(reference_equation(self.fluid)), column(states, "T") - shift
         if not self.has_phases:
-            states = states.assign(rho=valid.substance.rhoc, p=np.nan, side=0)
+            states = states.assign(rho=valid.eos.rhoc, p=np.nan, side=0)
         given, p, side = (column(states, name) for name in ("rho", "p", "side"))
         at_p, saturated = np.isnan(given) & ~np.isnan(p), np.isnan(given) & np.isnan(p) & (side != 0)
         with np.errstate(all="ignore"):

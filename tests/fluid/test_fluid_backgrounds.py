@@ -14,7 +14,7 @@ from scipy.constants import Boltzmann
 
 import critvisc_core as core
 from critvisc import Fluid, fit
-from critvisc._fluid.backgrounds import alkanes
+from critvisc._fluid.transport.backgrounds import alkanes
 from critvisc.fitting import FitResult
 
 ALKANES = list(alkanes.DILUTE_GAS)

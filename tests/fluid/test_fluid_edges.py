@@ -147,7 +147,7 @@ def test_nan_passes_in_silence(fluid):
     T = 1.01 * fluid.Tc
     for method in methods(fluid):
         assert np.isnan([method(np.nan, fluid.rhoc), method(T, np.nan), method(T, p=np.nan)]).all()
-        assert_array_equal(method([np.nan, T], fluid.rhoc), [np.nan, method(T, fluid.rhoc)])
+        assert_array_equal(method([np.nan, T], fluid.rhoc), [np.nan, *method([T], fluid.rhoc)])
 
 
 def test_containers_and_shapes(fluid):
@@ -216,7 +216,7 @@ def test_wrong_states_are_explained(arguments, message):
 def test_an_unstable_state_is_reported_and_never_clipped(monkeypatch):
     """With the dome hidden, the equation of state's own loop is met."""
     co2 = Fluid("CO2")
-    monkeypatch.setattr(co2._substance, "saturation_densities", lambda T: (T * np.nan, T * np.nan))
+    monkeypatch.setattr(co2._states.eos, "saturation_densities", lambda T: (T * np.nan, T * np.nan))
     for method in (co2.viscosity, co2.conductivity, Fluid("CO2", model="1981").viscosity):
         with pytest.raises(ValueError, match="mechanically unstable"):
             method(304, 467)

@@ -15,7 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from critvisc import Fluid
 from critvisc._fluid import names
-from critvisc._fluid.backgrounds import choose_background, estimate, survey
+from critvisc._fluid.eos.reference import load
+from critvisc._fluid.transport.backgrounds import choose_background, estimate, survey
 from validation import make_estimates, survey_backgrounds
 
 REPLACED = list(names.tables()["replaced"])
@@ -61,7 +62,7 @@ def test_each_outlier_has_a_reason_and_each_reason_an_outlier():
 
 
 def test_the_sweep_catches_coolprops_pentane():
-    pentane = choose_background(names.load("n-Pentane"), "coolprop")
+    pentane = choose_background(load("n-Pentane"), "coolprop")
     with np.errstate(all="ignore"):
         found = survey_backgrounds.unphysical(pentane.viscosity)
     assert {"falls with density above Tc", "falls on cooling the liquid"} <= set(found)
@@ -77,7 +78,7 @@ def test_the_docs_hold_the_scores_and_name_every_outlier():
 
 
 def test_a_fluid_is_left_out_of_the_curve_that_scores_it():
-    hexane = names.load("n-Hexane")
+    hexane = load("n-Hexane")
     states = survey_backgrounds.regions(hexane)["near_critical"]
     ours = Fluid("n-Hexane", background="estimate").background_viscosity(*states)
     with_it = survey_backgrounds.rms(ours, PropsSI("V", "T", states[0], "D", states[1], "n-Hexane"))
@@ -87,7 +88,7 @@ def test_a_fluid_is_left_out_of_the_curve_that_scores_it():
 
 def test_kinetic_theory_has_neufelds_collision_integral():
     """We leave out its sine term, which is of the order of a thousandth."""
-    argon, t = names.load("argon"), np.array([0.6, 1, 3, 10])
+    argon, t = load("argon"), np.array([0.6, 1, 3, 10])
     collision = [collision_integral_Neufeld_Janzen_Aziz(1.2593 * x, 2, 2) for x in t]
     expected = estimate.critical_unit(argon, "viscosity") * np.sqrt(t) / collision
     assert_allclose(estimate.kinetic_theory(argon, "viscosity", t * argon.Tc), expected, rtol=2e-3)
@@ -105,7 +106,7 @@ def test_between_its_knots_an_estimate_follows_thermo(name):
     ]:
         correlation = kind(CASRN=get_fluid_param_string(name, "CAS"))
         T = fluid.Tc * np.linspace(*row[span], 9)[1:-1]
-        T = T[fluid._isobars.domain.T_max > T]
+        T = T[fluid._states.domain.T_max > T]
         assert_allclose(method(T, **state), [correlation.calculate(x, row["method"]) for x in T], rtol=0.02)
 
 

@@ -10,7 +10,7 @@ from scipy.integrate import quad
 
 import critvisc_core as core
 from critvisc import Fluid
-from critvisc._fluid.frequency import relaxation_integral
+from critvisc._fluid.transport.frequency import relaxation_integral
 
 XENON, CO2 = Fluid("xenon", scaled=True), Fluid("CO2", scaled=True)
 ROUTES = [XENON, CO2, Fluid("water"), Fluid("krypton", scaled=True), Fluid("nitrogen", qd_inv=0)]

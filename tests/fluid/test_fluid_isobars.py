@@ -35,7 +35,8 @@ def around_the_critical_point(fluid):
 @pytest.mark.parametrize("kind", ["h", "s"])
 def test_round_trips_near_the_critical_point(fluid, kind):
     T, rho = around_the_critical_point(fluid)
-    p, value = fluid._substance.evaluate(T, rho, "p", kind + "mass")
+    thermo = fluid._states.eos.at(T, rho)
+    p, value = thermo.p, getattr(thermo, kind)
     given = {"p": p, kind: value}
     assert_allclose(fluid.density(**given), rho, rtol=1e-9)
     with warnings.catch_warnings():  # some equations of state are unstable this close

@@ -10,7 +10,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 from critvisc import Fluid, gravity, nitrogen
-from critvisc._fluid.constants import coexistence_amplitude
+from critvisc._fluid.transport.constants import coexistence_amplitude
 from critvisc.linear_model import LinearModel
 
 N2, CO2 = Fluid("nitrogen", scaled=True), Fluid("CO2", scaled=True)
@@ -21,7 +21,7 @@ def barometric(fluid, T, mean, height):
 
     def slope(z, y):
         transport, rho = fluid._transport, np.float64(y[0] * mean)
-        kappa = transport.compressibility(transport.points(np.float64(T), rho))
+        kappa = 1 / (rho * transport.points(np.float64(T), rho).dp_drho)
         return [-g * rho**2 * kappa * height / mean, y[0]]
 
     def profile(bottom):
@@ -77,7 +77,7 @@ def test_a_saturated_mean_holds_a_meniscus_as_coolprops_gibbs_energy_places_it(p
 @pytest.mark.parametrize("drho", [0, 1e-7, 0.005, -0.015])
 def test_on_the_critical_isotherm_against_the_linear_models_own_chemical_potential(drho):
     c, height = N2.constants, 1e-4  # so thin that the scaled fluid is the linear model throughout
-    model = LinearModel(0.326, c["gamma"], coexistence_amplitude(N2._substance), c["Gamma"])
+    model = LinearModel(0.326, c["gamma"], coexistence_amplitude(N2._states.eos), c["Gamma"])
     expected = gravity.layer_average(
         lambda local: N2.viscosity(N2.Tc, N2.rhoc * (1 + local)), model, 0, drho, N2.rhoc * g * height / N2.pc
     )

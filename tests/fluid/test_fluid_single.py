@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from critvisc import Fluid
-from critvisc._fluid import arrays
+from critvisc._fluid.states import arrays
 
 ALWAYS = ["viscosity", "background_viscosity", "correlation_length"]
 THERMAL = ["conductivity", "background_conductivity", "thermal_diffusivity", "prandtl"]

@@ -1,18 +1,18 @@
 """Refining a table until it is as good as asked, or finding out why it cannot be."""
 
 import math
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from critvisc._fluid._coolprop import Array
-from critvisc._fluid.faults import Fault, flag
-from critvisc._fluid.isobars import Isobars
+from critvisc._fluid.states.faults import Fault, flag
+from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.tables.ranges import chart_of, locate, refuse
 from critvisc._fluid.tables.splines import Chart, Contents, Surfaces, halved, mesh, midpoints, worst
 from critvisc._fluid.tables.table import Table
-from critvisc._fluid.transport import Transport
+from critvisc._fluid.transport.transport import BOTH, Transport
+from critvisc._input.values import Array
 from critvisc._paths import VERSION
 
 MOST_NODES = 100_000
@@ -36,11 +36,13 @@ class Step(Exception):
         self.size = size
 
 
-def tabulate(isobars: Isobars, transport: Transport, route: str, p: Any, T: Any, h: Any, rtol: Any) -> Table:
+def tabulate(
+    states: States, transport: Transport, route: str, p: Given, T: Given, h: Given, rtol: float
+) -> Table:
     if isinstance(rtol, bool) or not isinstance(rtol, int | float | np.floating) or not 0 < rtol < 1:
         raise ValueError(f"rtol = {rtol!r:.80} must be a fraction between 0 and 1: 0.1 % is 1e-3")
-    chart, side = chart_of(isobars, p, T, h)
-    exact = Exact(isobars, transport, chart, side)
+    chart, side = chart_of(states, p, T, h)
+    exact = Exact(states, transport, chart, side)
     try:
         surfaces, error = _refine(exact, float(rtol))
     except Step as step:
@@ -48,16 +50,16 @@ def tabulate(isobars: Isobars, transport: Transport, route: str, p: Any, T: Any,
             f"rtol = {rtol:g} is out of reach: {step}. It comes from the correlation, and no table can "
             f"follow it. Ask for a range that stops short of the step{_past_the_steps(exact, step.size)}."
         ) from None
-    origin, molar_mass = f"{route}\n\nMade with critvisc {VERSION}", isobars.substance.molar_mass
-    reference = _reference(isobars)
+    origin, molar_mass = f"{route}\n\nMade with critvisc {VERSION}", states.eos.molar_mass
+    reference = _reference(states)
     return Table(Contents(chart, surfaces, exact.units, error, origin, reference, float(rtol), molar_mass))
 
 
-def _reference(isobars: Isobars) -> str:
+def _reference(states: States) -> str:
     """The reference state, by h and s at a state that is a gas in every fluid."""
-    T = float(round(1.2 * isobars.substance.Tc))
-    h, s = isobars.substance.evaluate(T, isobars.domain.from_pressure(T, 1e5, 0)[1], "hmass", "smass")
-    return f"h = {h:.9g} J/kg and s = {s:.9g} J/(kg K) at T = {T:g} K and p = 100000 Pa"
+    T = float(round(1.2 * states.eos.Tc))
+    gas = states.eos.at(T, states.flashes["T", "p", "phase"](T, 1e5, 0)[1])
+    return f"h = {gas.h:.9g} J/kg and s = {gas.s:.9g} J/(kg K) at T = {T:g} K and p = 100000 Pa"
 
 
 class Exact:
@@ -68,9 +70,9 @@ class Exact:
     the next.
     """
 
-    def __init__(self, isobars: Isobars, transport: Transport, chart: Chart, side: int) -> None:
-        self._isobars, self._transport, self.chart, self._side = isobars, transport, chart, side
-        self.units = {"enthalpy": isobars.substance.R * isobars.substance.Tc, "entropy": isobars.substance.R}
+    def __init__(self, states: States, transport: Transport, chart: Chart, side: int) -> None:
+        self._states, self._transport, self.chart, self._side = states, transport, chart, side
+        self.units = {"enthalpy": states.eos.R * states.eos.Tc, "entropy": states.eos.R}
         self.onset_power = 1.0
         self._names: list[str] = []
         self._known: dict[tuple[float, float], list[float]] = {}
@@ -85,30 +87,32 @@ class Exact:
 
     @np.errstate(all="ignore")
     def _compute(self, p: Array, x: Array) -> dict[str, Array]:
-        isobars, transport, kind = self._isobars, self._transport, self.chart.kind
-        T, rho, faults = locate(isobars, kind, p, x, self._side)
-        refuse(isobars, kind, faults, p, x)
-        points = transport.points(T, rho, thermal=True)
+        states, transport, kind = self._states, self._transport, self.chart.kind
+        T, rho, faults = locate(states, kind, p, x, self._side)
+        refuse(states, kind, faults, p, x)
+        points = transport.points(T, rho, BOTH)
         positive = {
             "density": rho,
             "cp": points.cp,
             "cv": points.cv,
             "viscosity": transport.viscosity(points),
         }
-        positive["speed_of_sound"] = transport.speed_of_sound(points)
+        positive["speed_of_sound"] = points.speed_of_sound()
         if transport.route.conductivity_model:
             positive["conductivity"] = transport.conductivity(points)
         values = {name: np.log(value) for name, value in positive.items()}
-        h, s = isobars.substance.evaluate(T, rho, "hmass", "smass")
-        values["entropy"] = s / self.units["entropy"]
-        values |= {"temperature": np.log(T)} if kind == "h" else {"enthalpy": h / self.units["enthalpy"]}
+        thermo = states.eos.at(T, rho)
+        values["entropy"] = thermo.s / self.units["entropy"]
+        values |= (
+            {"temperature": np.log(T)} if kind == "h" else {"enthalpy": thermo.h / self.units["enthalpy"]}
+        )
         if transport.route.conductivity_model not in (None, "empirical"):
             excess, amplitude, self.onset_power = transport.conductivity_onset(points)
             # Only the start matters; the excess is levelled off, so that the peak is left to the splines.
             onset = amplitude ** (1 / self.onset_power) * excess / np.hypot(1, excess / _ONSET_LEVEL)
             values["onset"] = np.where(np.isfinite(onset), onset, 0)  # a help that the table can do without
         finite = np.isfinite([*values.values()]).all(axis=0)
-        refuse(isobars, kind, flag(points.faults, ~finite, Fault.FAILED), p, x)
+        refuse(states, kind, flag(points.faults, ~finite, Fault.FAILED), p, x)
         return values
 
 

@@ -11,9 +11,8 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import RegularGridInterpolator
 
-from critvisc._fluid._coolprop import Array
 from critvisc._fluid.tables.splines import VARIABLES, Contents, at_index, halved, mesh, midpoints, worst
-from critvisc._input.values import UNITS
+from critvisc._input.values import UNITS, Array
 
 Destination = str | os.PathLike[str] | TextIO
 

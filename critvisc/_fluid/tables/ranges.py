@@ -1,19 +1,17 @@
 """The range that a table is asked for: whether it stays out of the dome, and if not, which ranges would."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from critvisc._fluid._coolprop import Array
-from critvisc._fluid.explain import explain
-from critvisc._fluid.faults import Fault, Faults
-from critvisc._fluid.isobars import Isobars
+from critvisc._fluid.states.arrays import warn
+from critvisc._fluid.states.faults import Fault, Faults
+from critvisc._fluid.states.isobars import Isobars
+from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.tables.splines import Chart, mesh
-from critvisc._input.values import UNITS, in_si
+from critvisc._input.values import UNITS, Array, in_si
 
 _DOME_POINTS = 400
 _TOUCHING = 1e-9  # relative; a range may end on the saturation line
@@ -21,40 +19,40 @@ _NEAR_VACUUM = 1e3  # Pa; lower pressures are more likely meant as bar or MPa
 _ROOM = 2e-3  # of pc: how far an advised range keeps from the critical point
 
 
-def chart_of(isobars: Isobars, p: Any, T: Any, h: Any) -> tuple[Chart, int]:
+def chart_of(states: States, p: Given, T: Given, h: Given) -> tuple[Chart, int]:
     """The chart, and the side of the dome that it lies on: 1 for liquid, -1 for vapour, 0 for neither."""
     if (T is None) == (h is None):
         raise ValueError("a table runs over p and one more range: give either T=(low, high) or h=(low, high)")
-    substance = isobars.substance
+    eos, isobars = states.eos, states.isobars
     kind, other = ("T", T) if h is None else ("h", h)
-    (slope,) = substance.evaluate(substance.Tc, substance.rhoc, "dp_dT")
-    chart = Chart(kind, _range("p", p), _range(kind, other), substance.pc, substance.Tc, slope)
+    slope = eos.at(eos.Tc, eos.rhoc).dp_dT
+    chart = Chart(kind, _range("p", p), _range(kind, other), eos.pc, eos.Tc, slope)
 
     corners = mesh(np.array(chart.p_range), np.array(chart.x_range))
-    faults = locate(isobars, kind, *corners, side=0)[2]
-    refuse(isobars, kind, np.where(np.isin(faults, [Fault.TWO_PHASE, Fault.SATURATED]), 0, faults), *corners)
+    faults = locate(states, kind, *corners, side=0)[2]
+    refuse(states, kind, np.where(np.isin(faults, [Fault.TWO_PHASE, Fault.SATURATED]), 0, faults), *corners)
     if chart.p_range[1] < _NEAR_VACUUM:
-        warnings.warn(f"a table of {chart} is near vacuum. Pressures are in Pa: 8 MPa is 8e6.", stacklevel=4)
+        warn(f"a table of {chart} is near vacuum. Pressures are in Pa: 8 MPa is 8e6.")
     if chart.p_range[0] > max(isobars.domain.critical_pressures) * (1 + _TOUCHING):
         return chart, 0
     side = _side(isobars, chart)
-    passes_over = kind == "T" and side < 0 and chart.p_range[1] >= substance.pc
-    return replace(chart, clearance=chart.x_range[0] - substance.Tc if passes_over else substance.Tc), side
+    passes_over = kind == "T" and side < 0 and chart.p_range[1] >= eos.pc
+    return replace(chart, clearance=chart.x_range[0] - eos.Tc if passes_over else eos.Tc), side
 
 
 @np.errstate(all="ignore")
-def locate(isobars: Isobars, kind: str, p: Array, x: Array, side: int) -> tuple[Array, Array, Faults]:
+def locate(states: States, kind: str, p: Array, x: Array, side: int) -> tuple[Array, Array, Faults]:
     """(T, rho, faults)."""
-    return isobars.from_caloric(p, x, "h") if kind == "h" else isobars.domain.from_pressure(x, p, side)
+    return states.flashes["p", "h"](p, x) if kind == "h" else states.flashes["T", "p", "phase"](x, p, side)
 
 
-def refuse(isobars: Isobars, kind: str, faults: Faults, p: Array, x: Array) -> None:
+def refuse(states: States, kind: str, faults: Faults, p: Array, x: Array) -> None:
     if (bad := np.flatnonzero(faults)).size:
-        reason = explain(isobars, Fault(faults[bad[0]]), {kind: x[bad[0]], "p": p[bad[0]]})
+        reason = states.explain(Fault(faults[bad[0]]), {kind: x[bad[0]], "p": p[bad[0]]})
         raise ValueError(f"The table's range holds a state that has no value: {reason}")
 
 
-def _range(name: str, value: Any) -> tuple[float, float]:
+def _range(name: str, value: object) -> tuple[float, float]:
     """The two ends, which for the pressure may be one."""
     parts = value if isinstance(value, tuple | list) and value else [value]  # each may carry its own unit
     ends = np.hstack([in_si(name, part, UNITS[name]).ravel() for part in parts])
@@ -71,24 +69,24 @@ def _range(name: str, value: Any) -> tuple[float, float]:
 
 def _dome(isobars: Isobars, kind: str, p_low: float, p_high: float) -> tuple[Array, Array, Array]:
     """(p, x of the liquid, x of the vapour) along the part of the saturation line between two pressures."""
-    substance = isobars.substance
+    eos = isobars.eos
     ends = [max(p, isobars.p_triple) for p in (p_low, p_high)]
-    below_Tc = math.nextafter(substance.Tc, 0)
+    below_Tc = math.nextafter(eos.Tc, 0)
     coldest, warmest = (np.fmin(isobars.saturation_temperature(p), below_Tc) for p in ends)
     T = np.linspace(coldest, warmest, _DOME_POINTS)
-    p = substance.saturation_pressure(T).clip(p_low, p_high)
+    p = eos.saturation_pressure(T).clip(p_low, p_high)
     if kind == "T":
         return p, T, T
-    vapour, liquid = (substance.evaluate(T, rho, "hmass")[0] for rho in substance.saturation_densities(T))
+    vapour, liquid = (eos.at(T, rho).h for rho in eos.saturation_densities(T))
     return p, liquid, vapour
 
 
 def _side(isobars: Isobars, chart: Chart) -> int:
-    (p_low, p_high), (x_low, x_high), substance = chart.p_range, chart.x_range, isobars.substance
+    (p_low, p_high), (x_low, x_high), eos = chart.p_range, chart.x_range, isobars.eos
     if p_high < isobars.p_triple:
         return -1
     _, liquid, vapour = _dome(isobars, chart.kind, p_low, p_high)
-    slack = _TOUCHING * (substance.Tc if chart.kind == "T" else substance.R * substance.Tc)
+    slack = _TOUCHING * (eos.Tc if chart.kind == "T" else eos.R * eos.Tc)
     lowest_critical = min(isobars.domain.critical_pressures) * (1 - _TOUCHING)
     # A range may touch the dome, but not at the critical point, where the properties diverge.
     if p_low >= isobars.p_triple and x_high <= liquid.min() + (slack if p_low < lowest_critical else -slack):
@@ -100,8 +98,8 @@ def _side(isobars: Isobars, chart: Chart) -> int:
     options = " or ".join(_ranges_beside(isobars, chart))
     advice = f"The largest parts of it that stay clear are {options}." if options else ""
     raise ValueError(
-        f"A table cannot cross the {what} of {substance.name} (pc = {substance.pc:.9g} Pa, "
-        f"Tc = {substance.Tc:.9g} K), as the range with {chart} does. "
+        f"A table cannot cross the {what} of {eos.name} (pc = {eos.pc:.9g} Pa, "
+        f"Tc = {eos.Tc:.9g} K), as the range with {chart} does. "
         f"{advice or 'Hardly any of it stays clear: ask the Fluid itself.'}"
     )
 

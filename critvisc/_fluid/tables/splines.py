@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import InterpolatedUnivariateSpline, RectBivariateSpline
 
-from critvisc._fluid._coolprop import Array
 from critvisc._fluid.float_or_array import Values, math_for, python_float
-from critvisc._input.values import UNITS
+from critvisc._input.values import UNITS, Array
 
 VARIABLES = {"T": "temperature", "h": "enthalpy"}  # what a table can run over, beside p
 _SEARCHES, _TRIES = 24, 12  # for `worst`
@@ -146,7 +144,7 @@ def midpoints(nodes: Array) -> Array:
     return (nodes[:-1] + nodes[1:]) / 2
 
 
-def halved(nodes: Array, intervals: NDArray[Any]) -> Array:
+def halved(nodes: Array, intervals: NDArray[np.bool_] | NDArray[np.intp]) -> Array:
     """The nodes, with a new one in the middle of each interval that a mask or an index picks."""
     return np.union1d(nodes, midpoints(nodes)[intervals])
 

@@ -1,29 +1,21 @@
 """`Table`: what `Fluid.tabulate` returns."""
 
+from __future__ import annotations
+
 import math
-import warnings
 from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from critvisc._fluid.arrays import broadcast
+from critvisc._fluid.states.arrays import broadcast, warn
+from critvisc._fluid.states.states import Given
 from critvisc._fluid.tables import export
 from critvisc._fluid.tables.splines import Chart, Contents, Surfaces
 
+Real = Any  # a float for scalar arguments, else an array
 _VERSION = 2  # of a pickled table
 _SAME_PRESSURE = 1e-12  # relative: an isobar's pressure may come through a change of units
-
-
-def _look_up(name: str, meaning: str) -> Any:
-    def method(
-        self: "Table", T: ArrayLike | None = None, *, p: ArrayLike | None = None, h: ArrayLike | None = None
-    ) -> Any:
-        return self._answer(name, T, p, h)
-
-    method.__name__, method.__qualname__, method.__doc__ = name, f"Table.{name}", meaning
-    return method
 
 
 class Table:
@@ -45,16 +37,45 @@ class Table:
         """The worst relative error against the fluid that was found, at points the table was not built on."""
         return self._contents.error
 
-    density = _look_up("density", "[kg/m3]")
-    cp = _look_up("cp", "The isobaric heat capacity [J/(kg K)].")
-    cv = _look_up("cv", "The isochoric heat capacity [J/(kg K)].")
-    speed_of_sound = _look_up("speed_of_sound", "[m/s], at low frequency.")
-    viscosity = _look_up("viscosity", "[Pa s], with its critical enhancement.")
-    conductivity = _look_up("conductivity", "[W/(m K)], with its critical enhancement.")
-    prandtl = _look_up("prandtl", "viscosity cp / conductivity.")
-    temperature = _look_up("temperature", "[K]")
-    enthalpy = _look_up("enthalpy", "[J/kg], in the table's reference state. Its error is relative to R Tc.")
-    entropy = _look_up("entropy", "[J/(kg K)], in the table's reference state. Its error is relative to R.")
+    def density(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """[kg/m3]"""
+        return self._answer("density", T, p, h)
+
+    def cp(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """The isobaric heat capacity [J/(kg K)]."""
+        return self._answer("cp", T, p, h)
+
+    def cv(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """The isochoric heat capacity [J/(kg K)]."""
+        return self._answer("cv", T, p, h)
+
+    def speed_of_sound(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """[m/s], at low frequency."""
+        return self._answer("speed_of_sound", T, p, h)
+
+    def viscosity(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """[Pa s], with its critical enhancement."""
+        return self._answer("viscosity", T, p, h)
+
+    def conductivity(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """[W/(m K)], with its critical enhancement."""
+        return self._answer("conductivity", T, p, h)
+
+    def prandtl(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """viscosity cp / conductivity."""
+        return self._answer("prandtl", T, p, h)
+
+    def temperature(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """[K]"""
+        return self._answer("temperature", T, p, h)
+
+    def enthalpy(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """[J/kg], in the table's reference state. Its error is relative to R Tc."""
+        return self._answer("enthalpy", T, p, h)
+
+    def entropy(self, T: Given = None, *, p: Given = None, h: Given = None) -> Real:
+        """[J/(kg K)], in the table's reference state. Its error is relative to R."""
+        return self._answer("entropy", T, p, h)
 
     def to_csv(self, path: export.Destination, *, rows: int = 50_000) -> float:
         """Write the table on a rectangular grid, and return the worst relative error of linear interpolation.
@@ -63,30 +84,29 @@ class Table:
         as small as `error` or the file would have more than ``rows`` rows. Near pc a rectangular grid is far
         better over h than over T.
         """
-        return self._told(export.write_csv(self._contents, path, rows))
+        return self._warned_of(export.write_csv(self._contents, path, rows))
 
     def to_modelica(self, path: export.Destination, *, rows: int = 50_000) -> float:
         """Write `to_csv`'s grid for Modelica's CombiTable2Ds, a table a property; return its worst error."""
-        return self._told(export.write_modelica(self._contents, path, rows))
+        return self._warned_of(export.write_modelica(self._contents, path, rows))
 
     def to_openfoam(self, path: export.Destination) -> float:
         """Write one isobar over T as thermophysicalProperties for OpenFOAM v2412; return its worst error.
 
         The top of the file says how to set a case up: the obvious way is silently wrong.
         """
-        return self._told(export.write_openfoam(self._contents, path))
+        return self._warned_of(export.write_openfoam(self._contents, path))
 
-    def _told(self, error: float) -> float:
+    def _warned_of(self, error: float) -> float:
         """A script may well ignore what an export returns."""
         if error > max(0.01, 10 * self.error):
-            warnings.warn(
+            warn(
                 f"Linear interpolation in the file errs by up to {error:.1%}, far more than the table does. "
-                "Keep further from the critical point, or give a grid more rows, or make it over h.",
-                stacklevel=3,
+                "Keep further from the critical point, or give a grid more rows, or make it over h."
             )
         return error
 
-    def _answer(self, name: str, T: Any, p: Any, h: Any) -> Any:
+    def _answer(self, name: str, T: Given, p: Given, h: Given) -> Real:
         contents, (p_low, p_high, x_low, x_high) = self._contents, self._bounds
         chart, kind = contents.chart, contents.chart.kind
         x, unwanted = (T, h) if kind == "T" else (h, T)
@@ -110,9 +130,7 @@ class Table:
             reason = f"{state} is outside the table, which runs over {chart}."
             if not shape:
                 raise ValueError(reason)
-            warnings.warn(
-                f"{outside.size} of {x.size} states have no value and are NaN. {reason}", stacklevel=3
-            )
+            warn(f"{outside.size} of {x.size} states have no value and are NaN. {reason}")
         return results.reshape(shape) if shape else float(results[0])
 
     def __repr__(self) -> str:

@@ -11,17 +11,15 @@ validation/make_estimates.py fits the curve and writes each fluid's numbers to d
 """
 
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 from scipy.constants import Avogadro, Boltzmann
 from scipy.interpolate import PchipInterpolator
 
-from critvisc._fluid._coolprop import Array, Substance
-from critvisc._fluid.backgrounds.base import Correlation, Outputs
-from critvisc._fluid.constants import ESTIMATED
+from critvisc._fluid._coolprop import Json, evaluator
+from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import (
     Tabulated,
     Values,
@@ -31,7 +29,10 @@ from critvisc._fluid.float_or_array import (
     positive_or_nan,
     where,
 )
-from critvisc._fluid.states import domain
+from critvisc._fluid.states.domain import domain
+from critvisc._fluid.transport.backgrounds.base import Correlation, Readings
+from critvisc._fluid.transport.constants import ESTIMATED
+from critvisc._input.values import Array
 from critvisc._paths import DATA
 
 QUANTITIES = "viscosity", "conductivity"
@@ -42,87 +43,90 @@ _MOST_ENTROPY = 50.0  # over R; no fluid's range reaches it
 
 
 @cache
-def numbers() -> dict[str, Any]:
+def numbers() -> Json:
     return tomllib.loads((DATA / "fluid_estimates.toml").read_text(encoding="utf-8"))
 
 
-def critical_unit(substance: Substance, quantity: str) -> float:
+def critical_unit(eos: EquationOfState, quantity: str) -> float:
     """m^(1/2) pc^(2/3) / (kB Tc)^(1/6) [Pa s], with m the mass of a molecule; times kB/m for conductivity."""
-    mass = substance.molar_mass / Avogadro
-    unit = mass**0.5 * substance.pc ** (2 / 3) / (Boltzmann * substance.Tc) ** (1 / 6)
+    mass = eos.molar_mass / Avogadro
+    unit = mass**0.5 * eos.pc ** (2 / 3) / (Boltzmann * eos.Tc) ** (1 / 6)
     return unit if quantity == "viscosity" else unit * Boltzmann / mass
 
 
-def entropy_unit(substance: Substance, quantity: str, T: Values, rho: Values, entropy: Values) -> Values:
+def entropy_unit(eos: EquationOfState, quantity: str, T: Values, rho: Values, entropy: Values) -> Values:
     """(n/s)^(2/3) (m kB T)^(1/2) [Pa s], with n molecules a cubic metre; times kB/m for conductivity."""
-    mass = substance.molar_mass / Avogadro
+    mass = eos.molar_mass / Avogadro
     unit = (rho / (mass * entropy)) ** (2 / 3) * (mass * Boltzmann * T) ** 0.5
     return unit if quantity == "viscosity" else unit * Boltzmann / mass
 
 
-def residual_entropy(substance: Substance, T: Values, rho: Values, got: Outputs | None = None) -> Values:
+def residual_entropy(
+    eos: EquationOfState, T: Values, rho: Values, readings: Readings | None = None
+) -> Values:
     """s: how far the entropy lies below the ideal gas's at the same T and rho, over the gas constant.
 
     In a quantum liquid that stops growing on cooling, so the packing of soft spheres stands in for it.
     """
-    if substance.acentric < QUANTUM:
-        return rho / substance.rhoc * (substance.Tc / T) ** 0.25
-    got = got or {"smolar_residual": substance.evaluate(T, rho, "smolar_residual")[0]}
-    return positive_or_nan(-got["smolar_residual"] / (Avogadro * Boltzmann))
+    if eos.acentric < QUANTUM:
+        return rho / eos.rhoc * (eos.Tc / T) ** 0.25
+    if not readings or "smolar_residual" not in readings:
+        readings = {"smolar_residual": evaluator(eos.name)(T, rho, "smolar_residual")[0]}
+    return positive_or_nan(-readings["smolar_residual"] / (Avogadro * Boltzmann))
 
 
-def common_curve(quantity: str, curve: Mapping[str, Any], acentric: Any, d: Values) -> Values:
+def common_curve(quantity: str, curve: Json, acentric: Values | float, d: Values) -> Values:
     """The excess over the dilute gas, in the `critical_unit`."""
     shape = acentric * d if quantity == "viscosity" else acentric
     weight = where(acentric < QUANTUM, curve["quantum"], curve["acentric"])
     return d * polynomial(d, curve["powers"]) * (1 + weight * shape)
 
 
-def kinetic_theory(substance: Substance, quantity: str, T: Array) -> Array:
+def kinetic_theory(eos: EquationOfState, quantity: str, T: Array) -> Array:
     """The dilute gas's property, but for a factor that changes little with T or from fluid to fluid.
 
     The viscosity has Chung's dependence on T, with Neufeld's collision integral, and the conductivity
     follows from it by the modified Eucken rule.
     """
-    t = T / substance.Tc
+    t = T / eos.Tc
     x = 1.2593 * t
     collision = 1.16145 * x**-0.14874 + 0.52487 * np.exp(-0.7732 * x) + 2.16178 * np.exp(-2.43787 * x)
-    value = critical_unit(substance, quantity) * np.sqrt(t) / collision
+    value = critical_unit(eos, quantity) * np.sqrt(t) / collision
     if quantity == "viscosity":
         return value
-    (cp,) = substance.evaluate(T, np.full_like(T, 1e-6), "cp0mass")
-    return value * (1.32 * (cp / substance.R - 1) + 1.77)
+    (cp,) = evaluator(eos.name)(T, np.full_like(T, 1e-6), "cp0mass")
+    return value * (1.32 * (cp / eos.R - 1) + 1.77)
 
 
-def dilute_gas(substance: Substance, quantity: str, row: Mapping[str, Any]) -> Tabulated:
+def dilute_gas(eos: EquationOfState, quantity: str, row: Json) -> Tabulated:
     """Against ln T. Beyond the row's temperatures its factor on kinetic theory stays as it was."""
     factors = row[f"gas_{quantity}"]
-    low, high = np.log(np.multiply(row["gas_range"], substance.Tc))
+    low, high = np.log(np.multiply(row["gas_range"], eos.Tc))
     knots = np.linspace(low, high, len(factors))
     factor = PchipInterpolator([knots[0] - 9, *knots, knots[-1] + 9], [factors[0], *factors, factors[-1]])
-    low, high = np.log([domain(substance).T_lowest, domain(substance).T_max])
+    low, high = np.log([domain(eos).T_lowest, domain(eos).T_max])
     ln_T = np.linspace(low, high, 401)
-    return Tabulated(low, high, factor(ln_T) * kinetic_theory(substance, quantity, np.exp(ln_T)))
+    return Tabulated(low, high, factor(ln_T) * kinetic_theory(eos, quantity, np.exp(ln_T)))
 
 
 class Estimate(Correlation):
     outputs = ("smolar_residual",)
 
-    def __init__(self, substance: Substance, quantity: str, table: Mapping[str, Any]) -> None:
+    def __init__(self, eos: EquationOfState, quantity: str, table: Json) -> None:
         """``table`` is laid out as `numbers`: the fluid's own row, and the common curve."""
-        super().__init__(substance, quantity)
-        row = table["fluids"][substance.name]
+        super().__init__(eos, quantity)
+        row = table["fluids"][eos.name]
         self._row = table["fluids"].get(row.get("borrowed_from"), {}) | row
         self.source, self._curve = ESTIMATED, table["curve"][quantity]
-        self._unit = critical_unit(substance, quantity)
+        self._unit = critical_unit(eos, quantity)
         self._power = self._curve["compression"][0 if row["acentric"] < SIMPLE else 1]
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
-        d = rho / self.substance.rhoc
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        d = rho / self.eos.rhoc
         excess = self._common(d)
         if anywhere(d > 1):
-            entropy = residual_entropy(self.substance, T, rho, got)
-            unit = entropy_unit(self.substance, self.quantity, T, rho, entropy) * d**self._power
+            entropy = residual_entropy(self.eos, T, rho, readings)
+            unit = entropy_unit(self.eos, self.quantity, T, rho, entropy) * d**self._power
             dense = unit * math_for(T).expm1(self._liquid(entropy))
             x = where(d < 2, d - 1, 1.0)
             excess = where(d > 1, excess + x * x * (3 - 2 * x) * (dense - excess), excess)
@@ -136,16 +140,16 @@ class Estimate(Correlation):
 
     @cached_property
     def _gas(self) -> Tabulated:
-        return dilute_gas(self.substance, self.quantity, self._row)
+        return dilute_gas(self.eos, self.quantity, self._row)
 
     @cached_property
     def _liquid(self) -> Tabulated:
         """ln(1 + reduced excess) against s: through the ideal gas, the anchors and the saturated liquid."""
-        substance, row = self.substance, self._row
-        rho = _ANCHOR_DENSITIES * substance.rhoc
-        T = np.full_like(rho, _ANCHOR_T * substance.Tc)
-        entropy = residual_entropy(substance, T, rho)
-        anchors = self._common(_ANCHOR_DENSITIES) / entropy_unit(substance, self.quantity, T, rho, entropy)
+        eos, row = self.eos, self._row
+        rho = _ANCHOR_DENSITIES * eos.rhoc
+        T = np.full_like(rho, _ANCHOR_T * eos.Tc)
+        entropy = residual_entropy(eos, T, rho)
+        anchors = self._common(_ANCHOR_DENSITIES) / entropy_unit(eos, self.quantity, T, rho, entropy)
         excess = np.array([*anchors, *row[f"liquid_{self.quantity}"]])
         d = np.array([*_ANCHOR_DENSITIES, *row["density"]])
         return _through([0, *entropy, *row["entropy"]], [0, *np.log1p(excess / d**self._power)])

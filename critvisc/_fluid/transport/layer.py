@@ -4,13 +4,13 @@ import numpy as np
 from scipy.constants import g
 
 from critvisc import gravity
-from critvisc._fluid._coolprop import Array
-from critvisc._fluid.arrays import Answer
-from critvisc._fluid.constants import coexistence_amplitude
-from critvisc._fluid.isotherms import Isotherms
+from critvisc._fluid.eos.scaled import BETA, INNER
 from critvisc._fluid.names import tables
-from critvisc._fluid.scaled import BETA, INNER
-from critvisc._fluid.transport import Transport
+from critvisc._fluid.states.arrays import Answer
+from critvisc._fluid.transport.constants import coexistence_amplitude
+from critvisc._fluid.transport.isotherms import Isotherms
+from critvisc._fluid.transport.transport import VISCOSITY, Transport
+from critvisc._input.values import Array
 from critvisc.linear_model import LinearModel
 
 _LAYERS = 128  # at a time: each takes some 400 states
@@ -23,14 +23,14 @@ def _refuse_analytic(transport: Transport, T: Array, rho: Array, height: Array) 
 
     The linear model is the judge, since the analytic equation would understate its own error.
     """
-    substance = transport.substance
-    near = abs(T / substance.Tc - 1) < INNER
+    eos = transport.eos
+    near = abs(T / eos.Tc - 1) < INNER
     if not near.any():
         return
     T, rho, height = T[near], rho[near], height[near]
     gamma, Gamma = tables()["universal"]["gamma"], transport.constants["Gamma"]
-    model = LinearModel(BETA, gamma, coexistence_amplitude(substance), Gamma)
-    t, mean, head = T / substance.Tc - 1, rho / substance.rhoc - 1, substance.rhoc * g * height / substance.pc
+    model = LinearModel(BETA, gamma, coexistence_amplitude(eos), Gamma)
+    t, mean, head = T / eos.Tc - 1, rho / eos.rhoc - 1, eos.rhoc * g * height / eos.pc
     uniform = np.nan_to_num(model.chemical_potential(t, mean))
     drho, _ = gravity.stratify(model.density, t, mean, head, uniform)
     distance, chi = model.parameters(t[:, None], drho)[0], model.susceptibility(t[:, None], drho)
@@ -38,7 +38,7 @@ def _refuse_analytic(transport: Transport, T: Array, rho: Array, height: Array) 
     if refused.any():
         first = refused.argmax()
         raise ValueError(
-            f"a layer of {substance.name} {height[first]:g} m high at T = {T[first]:.9g} K, "
+            f"a layer of {eos.name} {height[first]:g} m high at T = {T[first]:.9g} K, "
             f"rho = {rho[first]:.9g} kg/m3 is stratified so near the critical point that the reference "
             "equation of state has the wrong compressibility. Add scaled=True to the arguments of Fluid."
         )
@@ -52,30 +52,18 @@ def _mean(transport: Transport, T: Array, rho: Array, height: Array) -> Array:
         isotherms.density, np.arange(T.size), 0 * rho, fall, isotherms.potential
     )
     layer, level = np.nonzero(weight)
-    points = transport.viscous_points(T[layer], rho[layer] * (1 + excess[layer, level]))
+    points = transport.points(T[layer], rho[layer] * (1 + excess[layer, level]), VISCOSITY)
     viscosity = np.zeros_like(weight)
     viscosity[layer, level] = np.where(points.faults == 0, transport.viscosity(points), np.nan)
     return np.sum(weight * viscosity, axis=1)
 
 
 def layer_viscosity(transport: Transport, T: Array, rho: Array, *, height: Array) -> Answer:
-    """The viscosity [Pa s] averaged over a layer of this ``height`` [m], at rest in standard gravity.
-
-    The state's density is the layer's mean, and must be single-phase as for `viscosity`. If it is near
-    saturation the layer may yet hold a meniscus, and each phase counts by its height. The result is
-    finite at the critical point. A layer that is stratified near there raises ValueError unless the fluid
-    was made with ``scaled=True``.
-
-    >>> from critvisc import Fluid
-    >>> nitrogen = Fluid("nitrogen", scaled=True)
-    >>> print(f"{1e6 * nitrogen.layer_viscosity(nitrogen.Tc, nitrogen.rhoc, height=5e-3):.2f}")
-    21.84
-    """
-    points = transport.viscous_points(T, rho)
+    points = transport.points(T, rho, VISCOSITY)
     eta, layers = transport.viscosity(points), np.flatnonzero((height > 0) & (points.faults == 0))
-    if not transport.scaled:
+    if not transport.true_exponents:
         _refuse_analytic(transport, T[layers], rho[layers], height[layers])
     for start in range(0, layers.size, _LAYERS):
         some = layers[start : start + _LAYERS]
         eta[some] = _mean(transport, T[some], rho[some], height[some])
-    return [eta], points.faults
+    return points.answer(eta)

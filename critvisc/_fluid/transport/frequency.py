@@ -4,17 +4,15 @@ The papers leave frequency out. This is 1981 (2.3) with the decay rate less i om
 qD xi: one-loop theory, with one measured factor A in its time scale. docs/instrument.md gives its range.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.constants import Boltzmann, pi
 
 import critvisc_core as core
-from critvisc._fluid._coolprop import Array
-from critvisc._fluid.arrays import Answer
-from critvisc._fluid.fluctuations import enhancement_1981
-from critvisc._fluid.transport import Transport
+from critvisc._fluid.states.arrays import Answer
+from critvisc._fluid.transport.fluctuations import enhancement_1981
+from critvisc._fluid.transport.transport import VISCOSITY, Transport
+from critvisc._input.values import Array
 
 XENON_A = 2.0  # +- 0.3: Berg, Moldover and Zimmerli, Phys. Rev. Lett. 82, 920 (1999)
 
@@ -27,7 +25,7 @@ _ASYMPTOTIC = 1e18  # from this A omega tau on, D grows as a third of its logari
 _AS_IF_INFINITE = 1e6  # m: a correlation length at which the result has long stopped depending on it
 
 
-def relaxation_integral(a_omega_tau: ArrayLike) -> Any:
+def relaxation_integral(a_omega_tau: ArrayLike) -> NDArray[np.complex128]:
     """D(z) at z = -i A omega tau / 2: the part of the crossover function H that the frequency takes away.
 
     D is (3 pi / 8) times the integral over x of x^6 (1 + x^2)^-2 z / [K (K + z)], with K = x^2 Omega_K(x).
@@ -45,31 +43,16 @@ def relaxation_integral(a_omega_tau: ArrayLike) -> Any:
 def critical_constants(transport: Transport) -> dict[str, float]:
     """For the 1981 H, which alone has a limit at the critical point; (2.12) gives the 1988 route a qC."""
     constants = transport.constants
-    return constants if "qc_inv" in constants else constants | {"qc_inv": transport._critical_qc_inv()}
+    return constants if "qc_inv" in constants else constants | {"qc_inv": transport.critical_qc_inv()}
 
 
-def complex_viscosity(
-    transport: Transport, T: Array, rho: Array, *, frequency: Array, A: Array | float = XENON_A
-) -> Answer:
-    """The viscosity [Pa s] in a shear flow that oscillates at ``frequency`` [Hz], as a complex number.
-
-    The real part damps; the imaginary part is elastic, and positive. At zero frequency this is
-    `viscosity`, and at any other it is finite even at the critical point. It is one-loop theory, with its
-    time scale multiplied by ``A``, by default as measured in xenon. Use ``scaled=True`` near Tc.
-
-    It holds while the fluctuations that lag are much longer than 1/qC and 1/qD, so while most of the
-    enhancement is left. At megahertz that is spent, and the real part stays at `background_viscosity`.
-
-    >>> from critvisc import Fluid
-    >>> xenon = Fluid("xenon", scaled=True)
-    >>> print(f"{1e6 * xenon.complex_viscosity(xenon.Tc, xenon.rhoc, frequency=12):.1f}")
-    69.7+2.4j
-    """
-    points = transport.viscous_points(T, rho)
-    background, static, xi = points.background_viscosity, transport.viscosity(points), points.xi
+def complex_viscosity(transport: Transport, T: Array, rho: Array, *, frequency: Array, A: Array) -> Answer:
+    """The real and the imaginary part."""
+    points = transport.points(T, rho, VISCOSITY)
+    background, static, xi = transport.background_viscosity(points), transport.viscosity(points), points.xi
     x_eta = transport.constants["x_eta"]
     if x_eta == 0:
-        return [static, np.zeros_like(static)], points.faults
+        return points.answer(static, np.zeros_like(static))
     if (critical := (xi == np.inf) & (frequency > 0) & (points.faults == 0)).any():
         xi = np.where(critical, _AS_IF_INFINITE, xi)
         static = np.where(critical, background * enhancement_1981(xi, critical_constants(transport)), static)
@@ -84,4 +67,4 @@ def complex_viscosity(
     # D knows no shortest fluctuation, and would go on to take more than the enhancement. Once that is spent
     # the background remains, and the elastic part falls as 1/omega, as it does beyond any fastest relaxation.
     fading = np.minimum(real / background, 1) ** (1 / power)
-    return [np.maximum(real, background), imaginary * fading], points.faults
+    return points.answer(np.maximum(real, background), imaginary * fading)

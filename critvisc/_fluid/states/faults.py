@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from critvisc._fluid.float_or_array import Condition
+
 Faults = Any  # for one state a Fault or 0; for an array of states, an array of those
 
 
@@ -25,7 +27,7 @@ class Fault(IntEnum):
     NO_PHASE = 14
 
 
-def flag(faults: Faults, where: Any, fault: Any) -> Faults:
+def flag(faults: Faults, where: Condition, fault: Faults) -> Faults:
     """The faults with this one added; a state keeps its first."""
     if type(where) is np.ndarray:
         return np.where(where & (faults == 0), fault, faults)

@@ -1,13 +1,12 @@
 """What stands in for CoolProp's correlations: a function for a viscosity, and a bridge where they fail."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from critvisc._fluid._coolprop import Substance
-from critvisc._fluid.backgrounds.base import Correlation, Outputs
+from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import Values, at_chosen, is_nan, positive_or_nan, through_arrays, where
+from critvisc._fluid.transport.backgrounds.base import Correlation, Readings
 from critvisc._input.values import Array, in_si
 
 ViscosityFunction = Callable[[Values, Values], Values]
@@ -15,11 +14,11 @@ _THIN = 0.25  # of the critical density
 
 
 class Function(Correlation):
-    def __init__(self, substance: Substance, function: ViscosityFunction, source: str) -> None:
-        super().__init__(substance, "viscosity")
+    def __init__(self, eos: EquationOfState, function: ViscosityFunction, source: str) -> None:
+        super().__init__(eos, "viscosity")
         self._function, self.source = function, source
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         return self._function(T, rho)
 
     def dilute(self, T: Values) -> Values:
@@ -33,21 +32,21 @@ class Bridged(Correlation):
     """
 
     def __init__(self, coolprops: Correlation, estimate: Correlation) -> None:
-        super().__init__(coolprops.substance, coolprops.quantity)
+        super().__init__(coolprops.eos, coolprops.quantity)
         self._coolprops, self._estimate = coolprops, estimate
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
-        found = self._coolprops.alone(T, rho)  # in the common pass, a failure would take all else with it
-        failed = is_nan(positive_or_nan(found)) & (rho < _THIN * self.substance.rhoc)
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        found = self._coolprops(T, rho)  # in the common pass, a failure would take all else with it
+        failed = is_nan(positive_or_nan(found)) & (rho < _THIN * self.eos.rhoc)
         return where(failed, at_chosen(failed, self._bridge, T, rho), found)
 
     def _bridge(self, T: Values, rho: Values) -> Values:
         theirs, ours = self.dilute(T), self._estimate.dilute(T)
-        return self._estimate(T, rho, {}) + where(theirs > 0, theirs - ours, 0)
+        return self._estimate(T, rho) + where(theirs > 0, theirs - ours, 0)
 
 
 @through_arrays
-def checked_function(function: Callable[..., Any], substance: Substance, T: Array, rho: Array) -> Array:
+def checked_function(function: Callable[..., object], eos: EquationOfState, T: Array, rho: Array) -> Array:
     """A user's function, which may take only scalars or return one constant, and its result checked."""
     T, rho = T.copy(), rho.copy()  # it may write into its arguments
     try:
@@ -60,7 +59,7 @@ def checked_function(function: Callable[..., Any], substance: Substance, T: Arra
         raise ValueError(
             f"background(T, rho) must return one viscosity in Pa s a state, not {returned!r:.80}"
         ) from None
-    if np.any(wrong := (rho < 1.5 * substance.rhoc) & (eta > 1e-3) & (eta < np.inf)):
+    if np.any(wrong := (rho < 1.5 * eos.rhoc) & (eta > 1e-3) & (eta < np.inf)):
         raise ValueError(
             f"background({T[wrong][0]:g}, {rho[wrong][0]:g}) = {eta[wrong][0]:g}, but no fluid this thin "
             "reaches 0.001 Pa s. The function must return Pa s: 30 micropascal seconds is 30e-6."

@@ -9,11 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from critvisc._fluid._coolprop import Array
-from critvisc._fluid.faults import Fault, flag
 from critvisc._fluid.float_or_array import NAN, Values, at_chosen, is_nan, where
-from critvisc._fluid.isobars import Isobars
-from critvisc._fluid.states import Located
+from critvisc._fluid.states.domain import Located
+from critvisc._fluid.states.faults import Fault, flag
+from critvisc._fluid.states.isobars import Isobars
+from critvisc._input.values import Array
 
 # The densities of a scan, in rhoc. Twin peaks stand on either side of rhoc and close in on it towards pc.
 _CLOSE = np.geomspace(3e-4, 0.04, 14)
@@ -28,21 +28,21 @@ HeatCapacity = Callable[[Array, Array], Array]  # cp of T and rho
 
 def highest_peak(isobars: Isobars, cp: HeatCapacity, p: Values) -> Located:
     """The state at the highest local maximum of ``cp(T, rho)`` on each isobar."""
-    substance, faults, critical = isobars.substance, isobars.check_pressure(p, p), isobars.is_pc(p)
-    wanted = np.atleast_1d(where((faults == 0) & (p > substance.pc), where(critical, NAN, p), NAN))
+    eos, faults, critical = isobars.eos, isobars.check_pressure(p, p), isobars.is_pc(p)
+    wanted = np.atleast_1d(where((faults == 0) & (p > eos.pc), where(critical, NAN, p), NAN))
     distinct, places = np.unique(wanted, return_inverse=True)
     states = np.full((2, distinct.size), NAN)
     if count := np.count_nonzero(np.isfinite(distinct)):  # NaN is sorted last
         states[:, :count] = _Search(isobars, cp).highest(distinct[:count])
     T, rho = states[:, places] if np.ndim(p) else states[:, 0].tolist()
-    T, rho = where(critical, substance.Tc, T), where(critical, substance.rhoc, rho)
+    T, rho = where(critical, eos.Tc, T), where(critical, eos.rhoc, rho)
     return T, rho, flag(faults, is_nan(T), Fault.NO_PEAK)
 
 
 class _Search:
     def __init__(self, isobars: Isobars, cp: HeatCapacity) -> None:
-        self._domain, self._substance, self._cp = isobars.domain, isobars.substance, cp
-        self._densities = self._substance.rhoc * _SCAN
+        self._domain, self._eos, self._cp = isobars.domain, isobars.eos, cp
+        self._densities = self._eos.rhoc * _SCAN
 
     def highest(self, p: Array) -> Array:
         """The rows T and rho, for rising pressures; NaN where an isobar has no peak."""
@@ -56,7 +56,7 @@ class _Search:
 
     def _rough_peaks(self, p: Array) -> list[Array]:
         """For each isobar, a row (T, rho) for each of its peaks."""
-        distance = np.log(p - self._substance.pc)
+        distance = np.log(p - self._eos.pc)
         peaks = {index: self._scan(p[index]) for index in {0, p.size - 1}}
         gaps = [(0, p.size - 1)]
         while gaps:
@@ -80,7 +80,7 @@ class _Search:
 
     def _scan(self, p: float) -> Array:
         rho = self._densities
-        T, cp = self._on_isobar(np.full_like(rho, p), np.full_like(rho, self._substance.Tc), rho)
+        T, cp = self._on_isobar(np.full_like(rho, p), np.full_like(rho, self._eos.Tc), rho)
         top = 1 + np.flatnonzero((cp[1:-1] > cp[:-2]) & (cp[1:-1] >= cp[2:]))
         return np.column_stack([T[top], rho[top]])
 
@@ -88,11 +88,11 @@ class _Search:
         """T and cp, from a guess of T. Isochores are nearly straight, so Newton's method needs no guard."""
         T, moving = T.copy(), np.arange(T.size)
         for _ in range(_ITERATIONS):
-            found, slope = self._substance.evaluate(T[moving], rho[moving], "p", "dp_dT")
-            step = (p[moving] - found) / slope
+            found = self._eos.response(T[moving], rho[moving])
+            step = (p[moving] - found.p) / found.dp_dT
             T[moving] += step
             # The next step would be about its square, and must be small beside the distance from Tc.
-            moving = moving[abs(step) > 1e-5 * abs(T[moving] - self._substance.Tc) + 1e-12 * T[moving]]
+            moving = moving[abs(step) > 1e-5 * abs(T[moving] - self._eos.Tc) + 1e-12 * T[moving]]
             if not moving.size:
                 break
         T[moving] = NAN
@@ -100,7 +100,7 @@ class _Search:
 
     def _climb(self, p: Array, T: Array, rho: Array) -> tuple[Array, Array, Array]:
         """Newton's method on 1/cp, which is close to a parabola in the density even beside a sharp peak."""
-        width = _WIDTH * self._substance.rhoc
+        width = _WIDTH * self._eos.rhoc
         # A step is at most one of the scan, and shorter after each turning back.
         longest = np.interp(rho, self._densities, np.gradient(self._densities))
         last, moving = np.zeros(p.size), np.arange(p.size)

@@ -4,10 +4,11 @@ import tomllib
 
 import numpy as np
 
-from critvisc._fluid._coolprop import Substance
-from critvisc._fluid.backgrounds.base import Correlation, Outputs
-from critvisc._fluid.constants import reducing_values
+from critvisc._fluid._coolprop import library
+from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import Values, math_for, polynomial, through_arrays, where
+from critvisc._fluid.transport.backgrounds.base import Correlation, Readings
+from critvisc._fluid.transport.constants import reducing_values
 from critvisc._input.values import Array
 from critvisc._paths import DATA
 
@@ -15,13 +16,13 @@ from critvisc._paths import DATA
 class Iapws(Correlation):
     divides_by_enhanced_viscosity = True
 
-    def __init__(self, substance: Substance, quantity: str) -> None:
-        super().__init__(substance, quantity)
+    def __init__(self, eos: EquationOfState, quantity: str) -> None:
+        super().__init__(eos, quantity)
         tables = tomllib.loads((DATA / "fluid_backgrounds.toml").read_text("utf-8"))
-        self._table = tables[substance.name][quantity]
+        self._table = tables[eos.name][quantity]
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
-        table, (Tc, _, rhoc) = self._table, reducing_values(self.substance)
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        table, (Tc, _, rhoc) = self._table, reducing_values(self.eos)
         x, d = T / Tc, rho / rhoc
         xp, argument = math_for(T), x ** table["power"]
         dilute = polynomial(argument, table["numerator"]) / polynomial(argument, table["denominator"])
@@ -32,19 +33,21 @@ class Iapws(Correlation):
 class Methane(Correlation):
     """Friend, Ely and Ingham 1989."""
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         return self._formula(T, rho)
 
     @through_arrays
     def _formula(self, T: Array, rho: Array) -> Array:
-        methane = self.substance
+        methane = self.eos
         d, tau = rho / methane.molar_mass / 10139, 190.55 / T
         vapour, saturated = (methane.Tc > T) & (rho < methane.rhoc), np.ones_like(T)
-        # The fit ends a few microkelvin short of Tc.
-        saturated[vapour] = np.nan_to_num(methane.ancillary_vapour_density(T[vapour]) / methane.rhoc, nan=1)
+        # It uses a short fit to the saturated vapour's density, which ends a few microkelvin below Tc.
+        keys, ancillary = library(), self.coolprop.state.saturation_ancillary
+        molar = np.array([ancillary(keys.iDmolar, 1, keys.iT, one) for one in T[vapour].tolist()])
+        saturated[vapour] = np.nan_to_num(molar * methane.molar_mass / methane.rhoc, nan=1)
         excess = 2.4149207 * d + 1.5554612 * d**2 / saturated + 0.55166331 * d**3
         excess += (-0.52837734 + 0.073809553 * tau) * d**4 + (0.24465507 - 0.047613626 * tau) * d**5
-        return methane.dilute(T, "conductivity") + 6.29638e-3 * excess
+        return self.coolprop.dilute(T, "conductivity") + 6.29638e-3 * excess
 
 
 class Helium(Correlation):
@@ -52,7 +55,7 @@ class Helium(Correlation):
 
     remark = ", on the equation of state's compressibility"
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         root = np.cbrt(T)
         linear = polynomial(root, [1.862970530e-4, -1.427549651e-4, 3.290833592e-5, -7.275964435e-7])
         cubic = polynomial(root, [-5.213335363e-8, 4.492659933e-8, -5.924416513e-9])
@@ -65,23 +68,23 @@ class Helium(Correlation):
         """Within 20 % of Tc and 25 % of rhoc CoolProp mixes in a scaled compressibility that has poles and
         turns negative, so that its value is NaN or many times too large. Elsewhere this equals CoolProp's.
         """
-        (eta,) = self.substance.evaluate(T, rho, "viscosity")
+        (eta,) = self.coolprop(T, rho, "viscosity")
         damping = np.exp(-18.66 * (T / 5.18992 - 1) ** 2 - 4.25 * (rho / 69.158 - 1) ** 4)
         term = 3.4685233e-17 * 3.726229668 * np.sqrt(compressibility) * (T * dp_dT) ** 2 / (rho * eta)
-        return self(T, rho, {}) + where((T > 3.5) & (T < 12), term * damping, 0)
+        return self(T, rho) + where((T > 3.5) & (T < 12), term * damping, 0)
 
 
 class R23(Correlation):
     """Shan, Penoncello and Jacobsen 2000 add a bump to both properties. Left in, it would count twice."""
 
-    def __init__(self, substance: Substance, quantity: str) -> None:
-        super().__init__(substance, quantity)
+    def __init__(self, eos: EquationOfState, quantity: str) -> None:
+        super().__init__(eos, quantity)
         self.outputs, self._height = (quantity,), {"viscosity": 3.967e-6, "conductivity": 25e-3}[quantity]
         self.source += ", less its empirical critical term" if quantity == "viscosity" else ""
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
-        molar = rho / self.substance.molar_mass / 1000
-        return got[self.quantity] - self._height / (np.cosh(molar - 7.5114) * np.cosh(T - 299.2793))
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        molar = rho / self.eos.molar_mass / 1000
+        return self.read(T, rho, readings) - self._height / (np.cosh(molar - 7.5114) * np.cosh(T - 299.2793))
 
 
 _BOTH = {"Water": Iapws, "HeavyWater": Iapws, "R23": R23}

@@ -5,14 +5,13 @@ d mu = d ln(rho) / (rho kappa_T). A *place* on an isotherm is ln(rho) counted fr
 below Tc from the saturated density on its own side, so that the dome takes up no room.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 from scipy.integrate import cumulative_simpson
 
-from critvisc._fluid._coolprop import Array
-from critvisc._fluid.states import ROUNDING
-from critvisc._fluid.transport import Transport
+from critvisc._fluid.states.domain import ROUNDING
+from critvisc._fluid.transport.transport import Transport
+from critvisc._input.values import Array
 
 _SIDES = np.array([-1.0, 1.0])  # thinner and denser
 _MESH, _MESH_STEP = np.linspace(np.log(1e-3), 0, 129, retstep=True)  # ln of the share of a side's length
@@ -20,7 +19,7 @@ _ROUGH = (np.arange(8) + 0.5) / 8  # the midpoint rule, to find how long the sid
 _DOUBLINGS = 60
 
 
-def _interpolate(x: Array, row: Any, xs: Array, ys: Array, slopes: Array) -> Array:
+def _interpolate(x: Array, row: NDArray[np.intp], xs: Array, ys: Array, slopes: Array) -> Array:
     """Cubic Hermite interpolation, each x in its own row of the tables; straight beyond their ends."""
     inside = np.clip(x, xs[row, 0], xs[row, -1])
     left = np.zeros(x.shape, np.intp)
@@ -41,8 +40,8 @@ class Isotherms:
 
     def __init__(self, transport: Transport, T: Array, rho: Array, fall: Array) -> None:
         self._transport, self._T = transport, T
-        rhoc = transport.substance.rhoc
-        vapour, liquid = transport.substance.saturation_densities(T)
+        rhoc = transport.eos.rhoc
+        vapour, liquid = transport.eos.saturation_densities(T)
         # The densities that count as the critical point have no finite viscosity and no height: skip them.
         gap = 2 * ROUNDING * transport.domain.is_critical(T, np.full_like(T, rhoc))
         self._edges = np.stack([np.fmin(vapour, rhoc * (1 - gap)), np.fmax(liquid, rhoc * (1 + gap))], axis=1)
@@ -68,8 +67,7 @@ class Isotherms:
     def _stiffness(self, rho: Array) -> Array:
         """d mu / d ln(rho) [J/kg], for densities whose first axis runs over the isotherms."""
         T = np.repeat(self._T, rho[0].size)
-        compressibility = self._transport.compressibility(self._transport.points(T, rho.ravel()))
-        return 1 / (rho * compressibility.reshape(rho.shape))
+        return self._transport.points(T, rho.ravel()).dp_drho.reshape(rho.shape)
 
     def _reach(self, place: Array, fall: Array) -> Array:
         """How far to go from each place, to either side, for mu to change by more than ``fall``."""
@@ -79,8 +77,8 @@ class Isotherms:
             edges = np.where(places > 0, self._edges[:, 1, None, None], self._edges[:, 0, None, None])
             return self._stiffness(edges * np.exp(places)).mean(axis=-1)
 
-        substance, enough = self._transport.substance, 1.2 * fall[:, None]
-        on_critical_isotherm = (enough * substance.rhoc / substance.pc) ** 0.2  # roughly; 1/delta is 0.21
+        eos, enough = self._transport.eos, 1.2 * fall[:, None]
+        on_critical_isotherm = (enough * eos.rhoc / eos.pc) ** 0.2  # roughly; 1/delta is 0.21
         lengths = 1.1 * enough / mean_stiffness(np.zeros((place.size, 2)))
         lengths = np.fmin(lengths, np.minimum(on_critical_isotherm, 0.05))
         for _ in range(_DOUBLINGS):
@@ -90,7 +88,7 @@ class Isotherms:
             lengths = np.where(short, 2 * lengths, lengths)
         return lengths
 
-    def density(self, state: Any, mu: Array) -> Array:
+    def density(self, state: NDArray[np.intp], mu: Array) -> Array:
         """The density at mu over that of the state with this index, less 1."""
         row = 2 * state + (mu > 0)
         ln_distance = _interpolate(np.log(abs(mu)), row, self._ln_mu, self._ln_distance, self._inverse_slope)

@@ -5,51 +5,45 @@ method in (T, rho), in which (p, h) and (p, s) are regular even at the critical 
 """
 
 import math
-from typing import Any
 
 from scipy.optimize import brentq
 
-from critvisc._fluid._coolprop import Reference
-from critvisc._fluid.faults import Fault, Faults, flag
-from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one, where
-from critvisc._fluid.states import ROUNDING, Domain, Located
+from critvisc._fluid.float_or_array import NAN, Condition, Values, is_nan, one_by_one, where
+from critvisc._fluid.states.domain import ROUNDING, Domain, Located
+from critvisc._fluid.states.faults import Fault, Faults, flag
 
-_OUTPUTS = {"h": "hmass", "s": "smass"}
 _STEPS = 40  # of Newton's method; about six are usual
 
 
 class Isobars:
-    """h, u and s are counted from ``reference``, and by default as CoolProp counts them at this moment."""
-
-    def __init__(self, domain: Domain, reference: Reference | None = None) -> None:
-        self.domain = domain
-        self.substance = domain.substance.with_reference(reference or domain.substance.reference_in_force())
-        self.p_triple = self.substance.saturation_pressure(domain.T_min)
+    def __init__(self, domain: Domain) -> None:
+        self.domain, self.eos = domain, domain.eos
+        self.p_triple = self.eos.saturation_pressure(domain.T_min)
 
     def check_pressure(self, p: Values, other: Values) -> Faults:
         faults = flag(0, is_nan(p) | is_nan(other), Fault.MISSING)
         return flag(faults, (p <= 0) | (p > self.domain.p_max), Fault.PRESSURE)
 
-    def is_pc(self, p: Values) -> Any:
+    def is_pc(self, p: Values) -> Condition:
         low, high = self.domain.critical_pressures
         return (abs(p / low - 1) < 1e-11) | (abs(p / high - 1) < 1e-11)
 
     def saturation_temperature(self, p: float) -> float:
         """NaN at the critical pressure and above, and below the triple point's as it is printed."""
-        substance, low = self.substance, self.domain.T_min
-        if not self.p_triple * (1 - 1e-3) <= p < substance.pc:
+        eos, low = self.eos, self.domain.T_min
+        if not self.p_triple * (1 - 1e-3) <= p < eos.pc:
             return NAN
 
         def mismatch(T: float) -> float:
-            return math.log((substance.saturation_pressure(T) if substance.Tc > T else substance.pc) / p)
+            return math.log((eos.saturation_pressure(T) if eos.Tc > T else eos.pc) / p)
 
-        T = low if p <= self.p_triple else brentq(mismatch, low, substance.Tc, xtol=1e-14)
-        return float(min(T, math.nextafter(substance.Tc, 0)))
+        T = low if p <= self.p_triple else brentq(mismatch, low, eos.Tc, xtol=1e-14)
+        return float(min(T, math.nextafter(eos.Tc, 0)))
 
-    def saturated(self, p: Values, side: Any) -> Located:
+    def saturated(self, p: Values, side: Values | int) -> Located:
         faults = flag(self.check_pressure(p, p), side == 0, Fault.NO_PHASE)
         (T,) = one_by_one(faults == 0, lambda p: [self.saturation_temperature(p)], 1, p)
-        T = where(self.is_pc(p), self.substance.Tc, T)
+        T = where(self.is_pc(p), self.eos.Tc, T)
         return T, self.domain.saturated(T, side)[1], flag(faults, is_nan(T), Fault.NO_SATURATION)
 
     def from_caloric(self, p: Values, value: Values, kind: str) -> Located:
@@ -59,39 +53,40 @@ class Isobars:
         return T, rho, flag(faults, found > 0, found)
 
     def caloric(self, T: float, rho: float, kind: str) -> float:
-        return self.substance.evaluate(T, rho, _OUTPUTS[kind])[0]
+        return getattr(self.eos.at(T, rho), kind)
 
     def _find(self, p: float, value: float, kind: str) -> tuple[float, float, float]:
         """(T, rho, fault)."""
-        substance, domain = self.substance, self.domain
+        eos, domain = self.eos, self.domain
         low, high, side = domain.T_lowest, domain.T_max, 0
-        start = substance.Tc * (1 + 1e-6), substance.rhoc
+        start = eos.Tc * (1 + 1e-6), eos.rhoc
         if not is_nan(boiling := self.saturation_temperature(p)) and p >= self.p_triple:
-            vapour, liquid = substance.saturation_densities(boiling)
+            vapour, liquid = eos.saturation_densities(boiling)
             top, bottom = (self.caloric(boiling, rho, kind) for rho in (vapour, liquid))
             side = 1 if value < (top + bottom) / 2 else -1
             start, edge = ((boiling, liquid), bottom) if side > 0 else ((boiling, vapour), top)
             if bottom <= value <= top:
-                unit = substance.R * (substance.Tc if kind == "h" else 1)
+                unit = eos.R * (eos.Tc if kind == "h" else 1)
                 only_rounded = abs(value - edge) <= ROUNDING * abs(value) + 1e-9 * unit
                 return (*start, 0 if only_rounded or self.is_pc(p) else Fault.TWO_PHASE)
             low, high = (low, boiling) if side > 0 else (boiling, high)
         elif p < self.p_triple:
-            start = substance.Tc, p / (substance.R * substance.Tc)
+            start = eos.Tc, p / (eos.R * eos.Tc)
         T, rho = self._newton(p, value, kind, *start)
-        if not (low * (1 - 1e-12) <= T <= high * (1 + 1e-12) and side * (rho - substance.rhoc) >= 0):
+        if not (low * (1 - 1e-12) <= T <= high * (1 + 1e-12) and side * (rho - eos.rhoc) >= 0):
             T, rho, fault = self._bracketed(p, value, kind, low, high, side)
             if fault:
                 return T, rho, fault
-        if self.is_pc(p) and abs(rho / substance.rhoc - 1) <= ROUNDING:
-            return substance.Tc, substance.rhoc, 0
+        if self.is_pc(p) and abs(rho / eos.rhoc - 1) <= ROUNDING:
+            return eos.Tc, eos.rhoc, 0
         return T, rho, Fault.SOLID if domain.is_solid(T, p) else 0
 
     def _newton(self, p: float, value: float, kind: str, T: float, rho: float) -> tuple[float, float]:
         """From a single-phase start, with steps that stay out of the dome; NaN if it does not converge."""
-        substance, outputs = self.substance, ("p", _OUTPUTS[kind], "cvmass", "dp_dT", "dp_drho")
+        eos = self.eos
         for _ in range(_STEPS):
-            found_p, found, cv, p_T, p_rho = substance.evaluate(T, rho, *outputs)
+            at = eos.at(T, rho)
+            found_p, found, cv, p_T, p_rho = at.p, getattr(at, kind), at.cv, at.dp_dT, at.dp_drho
             if kind == "h":
                 value_T, value_rho = cv + p_T / rho, (p_rho - T * p_T / rho) / rho
             else:
@@ -108,15 +103,15 @@ class Isobars:
             T, rho = T + share * step_T, rho + share * step_rho
             if not self.domain.T_lowest <= T <= 2 * self.domain.T_max:
                 break
-            vapour, liquid = substance.saturation_densities(T)
+            vapour, liquid = eos.saturation_densities(T)
             if vapour < rho < liquid:
                 rho = vapour if rho - vapour < liquid - rho else liquid
         return NAN, NAN
 
     def _density(self, T: float, p: float, side: int) -> float:
         """On the isobar, melted or not; up to the saturation line from the given side."""
-        vapour, liquid = self.substance.saturation_densities(T)
-        above = p / self.substance.saturation_pressure(T) - 1
+        vapour, liquid = self.eos.saturation_densities(T)
+        above = p / self.eos.saturation_pressure(T) - 1
         if side and side * above <= 1e-12:
             return liquid if side > 0 else vapour
         return self.domain.bracketed_density(

@@ -7,7 +7,8 @@ from numbers import Real
 
 from scipy.constants import Avogadro, Boltzmann
 
-from critvisc._fluid._coolprop import Substance
+from critvisc._fluid._coolprop import transport_model
+from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.names import tables
 
 PREFIX = "conductivity_"
@@ -22,7 +23,11 @@ Sourced = dict[str, tuple[float, str]]
 
 @dataclass(frozen=True)
 class Route:
-    """``conductivity_model`` is "simplified", "1988", "empirical" (the correlation's own term) or None."""
+    """``conductivity_model`` is "simplified", "1988", "empirical" (the correlation's own term) or None.
+
+    Unless they are given, the constants lack those that are computed from the others: an unpublished 1/qC,
+    and the cutoff of the full 1988 conductivity.
+    """
 
     model: str
     conductivity_model: str | None
@@ -31,30 +36,30 @@ class Route:
     conductivity_description: str
 
 
-def reducing_values(substance: Substance) -> tuple[float, float, float]:
+def reducing_values(eos: EquationOfState) -> tuple[float, float, float]:
     """(Tc, pc, rhoc) as the correlations use them, which is not quite where the fluid is critical."""
-    if published := tables()["viscosity"].get(substance.name):
+    if published := tables()["viscosity"].get(eos.name):
         return published["Tc"], published["pc"], published["rhoc"]
-    return substance.T_reducing, substance.p_reducing, substance.rho_reducing
+    return eos.printed_critical_point
 
 
-def coexistence_amplitude(substance: Substance) -> float:
+def coexistence_amplitude(eos: EquationOfState) -> float:
     """B of |rho/rhoc - 1| = B |t|^beta, by the scheme of `estimate`."""
-    return 1.45 + 1.21 * substance.acentric
+    return 1.45 + 1.21 * eos.acentric
 
 
-def estimate(substance: Substance) -> dict[str, float]:
+def estimate(eos: EquationOfState) -> dict[str, float]:
     """xi0, Gamma and 1/qD by corresponding states.
 
     This follows Perkins et al. (2013), but was not checked against their paper: its warrant is the
     comparison with fitted constants in validation/fluid_estimates.py.
     """
-    volume = substance.molar_mass / (substance.rhoc * Avogadro) * 1e27  # nm3 a molecule
-    heat_capacity = 0.11 * (5.58 + 7.94 * substance.acentric)
-    Zc = substance.pc / (substance.rhoc * substance.R * substance.Tc)
+    volume = eos.molar_mass / (eos.rhoc * Avogadro) * 1e27  # nm3 a molecule
+    heat_capacity = 0.11 * (5.58 + 7.94 * eos.acentric)
+    Zc = eos.pc / (eos.rhoc * eos.R * eos.Tc)
     return {
         "xi0": 0.266e-9 * (volume / heat_capacity) ** (1 / 3),
-        "Gamma": 0.058 * Zc * coexistence_amplitude(substance) ** 2 / heat_capacity,
+        "Gamma": 0.058 * Zc * coexistence_amplitude(eos) ** 2 / heat_capacity,
         "qd_inv": (0.863 * volume ** (1 / 3) - 0.024) * 1e-9,
     }
 
@@ -63,29 +68,29 @@ def _sourced(values: dict[str, float], source: str, *names: str) -> Sourced:
     return {name: (float(values[name]), source) for name in names or values}
 
 
-def _universal(substance: Substance) -> Sourced:
+def _universal(eos: EquationOfState) -> Sourced:
     table = tables()["universal"]
-    T_ref = table["T_ref_over_Tc"] * reducing_values(substance)[0]
+    T_ref = table["T_ref_over_Tc"] * reducing_values(eos)[0]
     return _sourced(table | {"T_ref": T_ref}, table["source"], "nu", "gamma", "T_ref", "x_eta", "R_D")
 
 
-def has_own_constants(substance: Substance) -> bool:
+def has_own_constants(eos: EquationOfState) -> bool:
     """Whether CoolProp carries crossover constants made for this fluid's conductivity."""
-    return "qD" in substance.conductivity_model.get("critical", {})
+    return "qD" in transport_model(eos.name, "conductivity").get("critical", {})
 
 
-def reference_conductivity(substance: Substance) -> Sourced | None:
+def reference_conductivity(eos: EquationOfState) -> Sourced | None:
     """The constants of the reference conductivity, if that has the simplified crossover form."""
-    model, constants = substance.conductivity_model, _universal(substance)
-    if table := tables()["conductivity"].get(substance.name):
-        shared = tables()["viscosity"][substance.name]
+    model, constants = transport_model(eos.name, "conductivity"), _universal(eos)
+    if table := tables()["conductivity"].get(eos.name):
+        shared = tables()["viscosity"][eos.name]
         scale = shared["rhoc"] * table["R"] * shared["Tc"] * Boltzmann / (6 * math.pi * table["qd_inv"])
         values = shared | table | {"R_D": table["Lambda"] * 1e-3 * 1e-6 / scale}  # in mW/(m K) and uPa s
         return constants | _sourced(values, table["source"], "xi0", "Gamma", "qd_inv", "R_D")
-    if not has_own_constants(substance) and model.get("type") != "ECS":
+    if not has_own_constants(eos) and model.get("type") != "ECS":
         return None
     constants |= _sourced(tables()["coolprop_defaults"], "CoolProp's generic default")
-    if has_own_constants(substance):
+    if has_own_constants(eos):
         given = model["critical"]
         keys = {"zeta0": "xi0", "GAMMA": "Gamma", "R0": "R_D", "nu": "nu", "gamma": "gamma", "T_ref": "T_ref"}
         values = {name: given[key] for key, name in keys.items() if key in given} | {
@@ -95,18 +100,25 @@ def reference_conductivity(substance: Substance) -> Sourced | None:
     return constants
 
 
-def _check(name: str, value: object, substance: Substance, route: Route) -> float:
-    if name not in route.constants:
-        close = difflib.get_close_matches(name, route.constants, n=1)
+def _check(name: str, value: object, eos: EquationOfState, route: Route) -> float:
+    known = dict.fromkeys(route.constants)
+    known |= {"qc_inv": None} if route.model == "1981" else {}
+    known |= {PREFIX + "qd_inv": None} if route.conductivity_model == "1988" else {}
+    if name not in known:
+        close = difflib.get_close_matches(name, known, n=1)
         hint = "; qc_inv belongs to model='1981'" if name == "qc_inv" else ""
         hint = hint or (f"; did you mean {close[0]}?" if close else "")
-        raise ValueError(f"{name} is not among this route's constants, {', '.join(route.constants)}{hint}")
+        raise ValueError(f"{name} is not among this route's constants, {', '.join(known)}{hint}")
+    return _in_range(name, value, eos, route)
+
+
+def _in_range(name: str, value: object, eos: EquationOfState, route: Route) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError(f"{name} = {value!r} must be one number")
     number, kind = float(value), name.removeprefix(PREFIX)
     may_vanish = name in ("x_eta", "qc_inv") or (name == "qd_inv" and route.model == "1981")
     low, high = {
-        "T_ref": (1.05 * substance.Tc, 10 * substance.Tc),
+        "T_ref": (1.05 * eos.Tc, 10 * eos.Tc),
         "nu": (0, 1),
         "gamma": (0, 2),
         "x_eta": (0, 1),
@@ -120,18 +132,19 @@ def _check(name: str, value: object, substance: Substance, route: Route) -> floa
 
 
 def _conductivity(
-    substance: Substance, source: str, choice: str | None, diverge: bool
+    eos: EquationOfState, source: str, choice: str | None, diverge: bool
 ) -> tuple[str | None, Sourced, str]:
     """The conductivity's model, constants and description, on the background from this ``source``."""
     if not source:
         return None, {}, ""
-    reference = reference_conductivity(substance)
-    constants = reference or _universal(substance) | _sourced(estimate(substance), ESTIMATE)
+    reference = reference_conductivity(eos)
+    constants = reference or _universal(eos) | _sourced(estimate(eos), ESTIMATE)
     if choice == "1988":
         text = "full 1988 crossover with the viscosity's correlation length"
-        return "1988", {PREFIX + "qd_inv": (math.nan, ""), "R_D": constants["R_D"]}, text
+        return "1988", {"R_D": constants["R_D"]}, text
     if reference:
-        text = f"simplified 1988 crossover with the constants of {substance.conductivity_model['BibTeX']}"
+        paper = transport_model(eos.name, "conductivity")["BibTeX"]
+        text = f"simplified 1988 crossover with the constants of {paper}"
     elif choice or diverge or source == ESTIMATED:
         text = "simplified 1988 crossover with estimated constants"
     else:
@@ -140,47 +153,49 @@ def _conductivity(
     return "simplified", own | {"R_D": constants["R_D"]}, text
 
 
+def _viscosity(eos: EquationOfState, model: str) -> tuple[Sourced, str]:
+    """The viscosity's constants and their origin, by the first route that the fluid has."""
+    if model == "1981" and (table := tables()["viscosity"].get(eos.name)):
+        own = _sourced(table, table["source"], "xi0", "Gamma", "qc_inv", "qd_inv")
+        origin = f"the published constants of {table['source']}"
+    elif has_own_constants(eos) or eos.name in tables()["conductivity"]:
+        own = reference_conductivity(eos) or {}
+        origin = "the constants of the fluid's conductivity correlation"
+    else:
+        own, origin = _sourced(estimate(eos), ESTIMATE), "estimated constants"
+    found = _universal(eos) | own
+    return {name: found[name] for name in (*_LENGTH, "qc_inv", "qd_inv", "x_eta") if name in found}, origin
+
+
+def _with_given(route: Route, eos: EquationOfState, given: dict[str, float]) -> Route:
+    constants, is_full = route.constants, route.conductivity_model == "1988"
+    constants.update({name: (_check(name, given[name], eos, route), USER) for name in given})
+    if is_full and "qd_inv" in given:
+        constants.setdefault(PREFIX + "qd_inv", (constants["qd_inv"][0], "the same as qd_inv"))
+    if constants["qd_inv"][0] == 0 and (is_full or ("qc_inv" in constants and constants["qc_inv"][0] == 0)):
+        raise ValueError("qd_inv = 0 (no cutoff) needs qc_inv > 0 and excludes conductivity_model='1988'")
+    return route
+
+
 def choose_route(
-    substance: Substance,
+    eos: EquationOfState,
     conductivity_source: str,
     model: str | None,
     conductivity_model: str | None,
     scaled: bool,
     given: dict[str, float],
 ) -> Route:
-    """The route for a user's choices. A constant that is still to be computed is NaN."""
+    """The route for a user's choices."""
     if model not in (None, "1981", "1988"):
         raise ValueError(f"model = {model!r} must be '1981', '1988' or None, which picks the best known")
     if conductivity_model not in (None, "simplified", "1988"):
         raise ValueError(f"conductivity_model = {conductivity_model!r} must be 'simplified', '1988' or None")
-    published = tables()["viscosity"].get(substance.name)
-    model = model or ("1981" if published or "qc_inv" in given else "1988")
-    fitted = has_own_constants(substance) or substance.name in tables()["conductivity"]
-    constants = _universal(substance)
-    if model == "1981" and published:
-        constants |= _sourced(published, published["source"], "xi0", "Gamma", "qc_inv", "qd_inv")
-        origin = f"the published constants of {published['source']}"
-    elif fitted:
-        constants |= reference_conductivity(substance) or {}
-        origin = "the constants of the fluid's conductivity correlation"
-    else:
-        constants |= _sourced(estimate(substance), ESTIMATE)
-        origin = "estimated constants"
-    if model == "1981":
-        constants.setdefault("qc_inv", (math.nan, "1981 (2.12) at the critical point"))
-    constants = {
-        name: constants[name] for name in (*_LENGTH, "qc_inv", "qd_inv", "x_eta") if name in constants
-    }
+    model = model or ("1981" if eos.name in tables()["viscosity"] or "qc_inv" in given else "1988")
+    constants, origin = _viscosity(eos, model)
     description = f"{model} crossover with {origin}" + (", except those given by you" if given else "")
-    if not substance.conductivity_model and not (model == "1981" and "qc_inv" in given):
+    if not transport_model(eos.name, "conductivity") and not (model == "1981" and "qc_inv" in given):
         description += "; the background conductivity in it is estimated"
 
     diverge = scaled or any(name.startswith(PREFIX) or name == "R_D" for name in given)
-    form, own, text = _conductivity(substance, conductivity_source, conductivity_model, diverge)
-    route = Route(model, form, constants | own, description, text)
-    route.constants.update({name: (_check(name, given[name], substance, route), USER) for name in given})
-    if form == "1988" and "qd_inv" in given and PREFIX + "qd_inv" not in given:
-        route.constants[PREFIX + "qd_inv"] = route.constants["qd_inv"][0], "the same as qd_inv"
-    if route.constants["qd_inv"][0] == 0 and (form == "1988" or route.constants["qc_inv"][0] == 0):
-        raise ValueError("qd_inv = 0 (no cutoff) needs qc_inv > 0 and excludes conductivity_model='1988'")
-    return route
+    form, own, text = _conductivity(eos, conductivity_source, conductivity_model, diverge)
+    return _with_given(Route(model, form, constants | own, description, text), eos, given)

@@ -1,44 +1,48 @@
 """What a background is, and the three ways to have one of its two correlations from CoolProp."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from critvisc._fluid._coolprop import Substance
-from critvisc._fluid.constants import reference_conductivity
+from critvisc._fluid._coolprop import evaluator, transport_model
+from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import NAN, Tabulated, Values, math_for, polynomial, where
-from critvisc._fluid.fluctuations import Fluctuations
-from critvisc._fluid.states import domain
+from critvisc._fluid.states.domain import domain
+from critvisc._fluid.transport.constants import reference_conductivity
+from critvisc._fluid.transport.fluctuations import Fluctuations
 
-Outputs = dict[str, Values]  # of CoolProp, from the one pass that also gives the thermodynamic properties
+Readings = Mapping[str, Values]  # outputs of CoolProp that the equation of state has fetched on its way
 
 
 class Correlation:
     """A fluid's "viscosity" or "conductivity" without any critical term."""
 
-    outputs: tuple[str, ...] = ()  # what it needs in ``got``
+    outputs: tuple[str, ...] = ()  # what it reads from CoolProp
     remark = ""  # on a conductivity's own critical term
     divides_by_enhanced_viscosity = False  # in the critical term of the reference conductivity
 
-    def __init__(self, substance: Substance, quantity: str) -> None:
-        self.substance, self.quantity = substance, quantity
-        self.source: str = getattr(substance, f"{quantity}_model").get("BibTeX", "")  # empty if there is none
+    def __init__(self, eos: EquationOfState, quantity: str) -> None:
+        self.eos, self.quantity = eos, quantity
+        self.model = transport_model(eos.name, quantity)
+        self.source: str = self.model.get("BibTeX", "")  # empty if there is none
+        self.coolprop = evaluator(eos.name)
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         raise NotImplementedError
 
-    def alone(self, T: Values, rho: Values) -> Values:
-        """In a pass of its own."""
-        values = self.substance.evaluate(T, rho, *self.outputs) if self.outputs else ()
-        return self(T, rho, dict(zip(self.outputs, values, strict=True)))
+    def read(self, T: Values, rho: Values, readings: Readings | None) -> Values:
+        """Its one output."""
+        (output,) = self.outputs
+        return readings[output] if readings and output in readings else self.coolprop(T, rho, output)[0]
 
     def dilute(self, T: Values) -> Values:
-        return self.substance.dilute(T, self.quantity)
+        return self.coolprop.dilute(T, self.quantity)
 
     def with_own_term(self, T: Values, rho: Values, compressibility: Values, dp_dT: Values) -> Values:
         """The whole conductivity, if the correlation's critical term is not a crossover."""
-        return self.substance.evaluate(T, rho, "conductivity")[0]
+        return self.coolprop(T, rho, "conductivity")[0]
 
 
 class Background(NamedTuple):
@@ -50,12 +54,12 @@ class Background(NamedTuple):
 class Separate(Correlation):
     """CoolProp's, where it gives the value without a critical term."""
 
-    def __init__(self, substance: Substance, quantity: str) -> None:
-        super().__init__(substance, quantity)
+    def __init__(self, eos: EquationOfState, quantity: str) -> None:
+        super().__init__(eos, quantity)
         self.outputs = ("viscosity" if quantity == "viscosity" else "background_conductivity",)
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
-        return got[self.outputs[0]]
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        return self.read(T, rho, readings)
 
 
 class Polynomial(Correlation):
@@ -64,9 +68,9 @@ class Polynomial(Correlation):
     Asked for its parts, CoolProp also computes the critical term, which doubles the time of a state.
     """
 
-    def __init__(self, substance: Substance, quantity: str) -> None:
-        super().__init__(substance, quantity)
-        self._form = form = substance.conductivity_model["residual"]
+    def __init__(self, eos: EquationOfState, quantity: str) -> None:
+        super().__init__(eos, quantity)
+        self._form = form = self.model["residual"]
         self._rows: dict[float, list[float]] = {}  # for each power of Tc/T, the coefficients of the density's
         for B, t, d in zip(form["B"], form["t"], form["d"], strict=True):
             self._rows.setdefault(t, [0.0] * (int(max(form["d"])) + 1))[int(d)] += B
@@ -74,12 +78,12 @@ class Polynomial(Correlation):
     @cached_property
     def _dilute(self) -> Tabulated:
         """Against ln T."""
-        low, high = np.log([domain(self.substance).T_lowest, domain(self.substance).T_max])
+        low, high = np.log([domain(self.eos).T_lowest, domain(self.eos).T_max])
         T = np.exp(np.linspace(low, high, 2001))
-        (dilute,) = self.substance.evaluate(T, np.full_like(T, 1e-6), "dilute_conductivity")
+        (dilute,) = self.coolprop(T, np.full_like(T, 1e-6), "dilute_conductivity")
         return Tabulated(low, high, dilute)
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         tau, delta = self._form["T_reducing"] / T, rho / self._form["rhomass_reducing"]
         total = self._dilute(math_for(T).log(T))
         for t, row in self._rows.items():
@@ -90,16 +94,16 @@ class Polynomial(Correlation):
 class Lumped(Correlation):
     """Corresponding states: CoolProp's conductivity less the crossover term in it; NaN if it has none."""
 
-    def __call__(self, T: Values, rho: Values, got: Outputs) -> Values:
-        substance, reference = self.substance, reference_conductivity(self.substance)
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        eos, reference = self.eos, reference_conductivity(self.eos)
         if reference is None:
             return T * NAN
         # At the critical point that term is round-off, so the background, which is smooth, is taken from a
         # millionth of Tc higher up.
-        near = (abs(T / substance.Tc - 1) < 1e-6) & (abs(rho / substance.rhoc - 1) < 0.02)
-        T = where(near, substance.Tc * (1 + 1e-6), T)
+        near = (abs(T / eos.Tc - 1) < 1e-6) & (abs(rho / eos.rhoc - 1) < 0.02)
+        T = where(near, eos.Tc * (1 + 1e-6), T)
         outputs = "conductivity", "viscosity", "cpmass", "cvmass", "isothermal_compressibility"
-        total, eta, cp, cv, compressibility = substance.evaluate(T, rho, *outputs)
-        added = Fluctuations(substance, {key: value for key, (value, _) in reference.items()})
-        chi = added.chi_per_compressibility(rho) * compressibility
+        total, eta, cp, cv, compressibility = self.coolprop(T, rho, *outputs)
+        added = Fluctuations(eos, {key: value for key, (value, _) in reference.items()})
+        chi = added.unit * rho**2 * compressibility
         return total - added.simplified_conductivity(T, rho, chi, abs(cp), abs(cv), abs(eta))

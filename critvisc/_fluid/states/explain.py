@@ -2,15 +2,16 @@
 
 from scipy.constants import zero_Celsius
 
-from critvisc._fluid import isochores
-from critvisc._fluid.faults import Fault
-from critvisc._fluid.isobars import Isobars
-from critvisc._fluid.states import Domain
+from critvisc._fluid.float_or_array import NAN
+from critvisc._fluid.states import isochores
+from critvisc._fluid.states.domain import Domain
+from critvisc._fluid.states.faults import Fault
+from critvisc._fluid.states.isobars import Isobars
 from critvisc._input.values import UNITS
 
 
 def explain(isobars: Isobars, fault: Fault, given: dict[str, float]) -> str:
-    name = isobars.substance.name
+    name = isobars.eos.name
     state = ", ".join(f"{key} = {value:.9g} {UNITS[key]}" for key, value in given.items())
     if fault == Fault.PRESSURE:
         return (
@@ -35,28 +36,28 @@ def explain(isobars: Isobars, fault: Fault, given: dict[str, float]) -> str:
 
 
 def _molar(domain: Domain, rho: float | None) -> str:
-    molar_mass = domain.substance.molar_mass
+    molar_mass = domain.eos.molar_mass
     if rho is not None and 0 < rho * molar_mass < min(rho, domain.rho_max):
         return f" Densities are in kg/m3: {rho:g} mol/m3 is {rho * molar_mass:g} kg/m3."
     return ""
 
 
 def _on_isochore(isobars: Isobars, fault: Fault, state: str, rho: float, u: float) -> str:
-    domain, substance = isobars.domain, isobars.substance
+    domain, eos = isobars.domain, isobars.eos
     if fault == Fault.CALORIC:
-        low, *_, high = sorted(isochores.energy(substance, T, rho) for T in isochores.rungs(domain))
+        low, *_, high = sorted(isochores.energy(eos, T, rho) for T in isochores.rungs(domain))
         slip = f" {u:g} kJ/kg is {1e3 * u:g} J/kg." if low <= 1e3 * u <= high else ""
         return (
-            f"{substance.name} is outside its range at {state}: at this density u runs from {low:.7g} to "
+            f"{eos.name} is outside its range at {state}: at this density u runs from {low:.7g} to "
             f"{high:.7g} J/kg, in CoolProp's reference state.{slip}"
         )
-    T = isochores.from_energy(domain, substance, float(rho), float(u))[0]
+    T = isochores.from_energy(domain, float(rho), float(u))[0]
     return _at_temperature(domain, fault, f"{state}, where T = {T:.7g} K", T, rho)
 
 
 def _on_isobar(isobars: Isobars, fault: Fault, state: str, p: float, **caloric: float) -> str:
-    substance = isobars.substance
-    name, pc = substance.name, substance.pc
+    eos = isobars.eos
+    name, pc = eos.name, eos.pc
     slip = " Pressures are in Pa: 8 MPa is 8e6." if p < 1e4 else ""
     if fault == Fault.NO_SATURATION:
         limits = f"{isobars.p_triple:.6g} to pc = {pc:.9g} Pa"
@@ -73,7 +74,7 @@ def _on_isobar(isobars: Isobars, fault: Fault, state: str, p: float, **caloric: 
     unit = UNITS[kind]
     if fault == Fault.TWO_PHASE:
         T = isobars.saturation_temperature(p)
-        vapour, liquid = (isobars.caloric(T, rho, kind) for rho in substance.saturation_densities(T))
+        vapour, liquid = (isobars.caloric(T, rho, kind) for rho in eos.saturation_densities(T))
         quality = (value - liquid) / (vapour - liquid)
         return (
             f"{name} is two-phase at {state}, with a vapour quality of {quality:.4g}: it boils at {T:.7g} K, "
@@ -90,10 +91,10 @@ def _on_isobar(isobars: Isobars, fault: Fault, state: str, p: float, **caloric: 
 
 
 def _at_temperature(
-    domain: Domain, fault: Fault, state: str, T: float, rho: float | None = None, p: float | None = None
+    domain: Domain, fault: Fault, state: str, T: float, rho: float | None = None, p: float = NAN
 ) -> str:
-    substance = domain.substance
-    name, Tc = substance.name, substance.Tc
+    eos = domain.eos
+    name, Tc = eos.name, eos.Tc
     kelvin = T + zero_Celsius
     celsius = f" Temperatures are in kelvin: {T:g} degrees Celsius is {kelvin:g} K."
     likely_celsius = celsius if abs(kelvin / Tc - 1) < 0.15 else ""
@@ -118,7 +119,7 @@ def _at_temperature(
                 f"and at most {domain.rho_max:.5g} kg/m3.{hint}"
             )
         case Fault.TWO_PHASE:
-            vapour, liquid = substance.saturation_densities(T)
+            vapour, liquid = eos.saturation_densities(T)
             return (
                 f"{name} is two-phase at {state}: the saturation densities are {vapour:.7g} (vapour) "
                 f"and {liquid:.7g} kg/m3 (liquid), and Tc = {Tc:.9g} K.{likely_celsius} "
@@ -132,8 +133,8 @@ def _at_temperature(
         case Fault.OTHER_PHASE:
             return (
                 f"{name} is not in the phase asked for at {state}: the saturation pressure is "
-                f"{substance.saturation_pressure(T):.9g} Pa. For the saturated state leave p out."
+                f"{eos.saturation_pressure(T):.9g} Pa. For the saturated state leave p out."
             )
         case Fault.NO_SATURATION:
             return f"{name} has no saturated states at {state}, above Tc = {Tc:.9g} K: give rho or p."
-    return f"{name} is solid at {state}: it melts at {substance.melting_temperature(p):g} K.{likely_celsius}"
+    return f"{name} is solid at {state}: it melts at {eos.melting_temperature(p):g} K.{likely_celsius}"

@@ -6,9 +6,19 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from critvisc._fluid._coolprop import Substance
-from critvisc._fluid.faults import Fault, Faults, flag
-from critvisc._fluid.float_or_array import INF, NAN, Values, anywhere, is_nan, negated, one_by_one, where
+from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.float_or_array import (
+    INF,
+    NAN,
+    Condition,
+    Values,
+    anywhere,
+    is_nan,
+    negated,
+    one_by_one,
+    where,
+)
+from critvisc._fluid.states.faults import Fault, Faults, flag
 
 ROUNDING = 5.01e-6  # the most that rounding to six digits changes a number by, relatively
 _TRIPLE_ROUNDING = 0.00501  # K; a triple point is often printed to two decimals
@@ -25,47 +35,48 @@ class Domain:
     """Where a fluid has values.
 
     Some equations of state end at or barely beyond their critical point, so the range always reaches
-    2 Tc and 20 pc; beyond CoolProp's own limits that is extrapolation.
+    2 Tc and 20 pc; beyond the equation's own limits that is extrapolation.
     """
 
-    def __init__(self, substance: Substance) -> None:
-        self.substance = substance
-        self.T_min, self.T_max = substance.T_min, max(substance.T_max, 2 * substance.Tc)
-        self.p_max = max(substance.p_max, 20 * substance.pc)
+    def __init__(self, eos: EquationOfState) -> None:
+        self.eos = eos
+        self.T_min, self.T_max = eos.T_min, max(eos.T_max, 2 * eos.Tc)
+        self.p_max = max(eos.p_max, 20 * eos.pc)
         self._T_triple = self.T_min - _TRIPLE_ROUNDING
         # Water's melting line leans back from its triple point, so under pressure the liquid is colder.
-        melting = substance.melting_temperature
-        self._leans_back = melting(substance.pc) < melting(substance.pc / 2) < self.T_min
+        melting = eos.melting_temperature
+        self._leans_back = melting(eos.pc) < melting(eos.pc / 2) < self.T_min
         self.T_lowest = self._T_triple
         if self._leans_back:
-            coldest = minimize_scalar(melting, bounds=(substance.pc, 20 * substance.pc)).fun
+            coldest = minimize_scalar(melting, bounds=(eos.pc, 20 * eos.pc)).fun
             self.T_lowest = float(coldest) - _TRIPLE_ROUNDING
         self._warmest_solid = INF if is_nan(top := melting(self.p_max)) else max(top, self.T_min)
-        self.rho_max = max(self._densest(T) for T in (self.T_min, (self.T_min + substance.Tc) / 2))
-        self._critical_T = _band(substance.Tc, substance.T_reducing, 1e-9)
+        self.rho_max = max(self._densest(T) for T in (self.T_min, (self.T_min + eos.Tc) / 2))
+        printed_Tc, printed_pc, _ = eos.printed_critical_point
+        self._critical_T = _band(eos.Tc, printed_Tc, 1e-9)
         # A printed Tc that rounding put just inside the dome, as propane's, still means the critical point.
-        rounded_down = 0 < 1 - substance.T_reducing / substance.Tc < ROUNDING
-        self._printed_Tc = substance.T_reducing if rounded_down else substance.Tc
-        self.critical_pressures = _band(substance.pc, substance.p_reducing, ROUNDING)
+        rounded_down = 0 < 1 - printed_Tc / eos.Tc < ROUNDING
+        self._printed_Tc = printed_Tc if rounded_down else eos.Tc
+        self.critical_pressures = _band(eos.pc, printed_pc, ROUNDING)
 
     def _densest(self, T: float) -> float:
         """Where the liquid passes p_max, or its isotherm turns over."""
-        rho = self.substance.saturation_densities(np.array([T]))[1] * 1.01 ** np.arange(200)
-        (p,) = self.substance.evaluate(np.full_like(rho, T), rho, "p")
+        rho = self.eos.saturation_densities(np.array([T]))[1] * 1.01 ** np.arange(200)
+        p = self.eos.response(np.full_like(rho, T), rho).p
         return float(rho[np.argmin((p[:-1] < self.p_max) & (np.diff(p) > 0))])
 
-    def _at_Tc(self, T: Values) -> Any:
+    def _at_Tc(self, T: Values) -> Condition:
         return (self._critical_T[0] <= T) & (self._critical_T[1] >= T)
 
-    def is_critical(self, T: Values, rho: Values) -> Any:
-        return (self._at_Tc(T) | (self._printed_Tc == T)) & (abs(rho / self.substance.rhoc - 1) <= ROUNDING)
+    def is_critical(self, T: Values, rho: Values) -> Condition:
+        return (self._at_Tc(T) | (self._printed_Tc == T)) & (abs(rho / self.eos.rhoc - 1) <= ROUNDING)
 
     def is_solid(self, T: float, p: float) -> bool:
         return self._warmest_solid > T and self.lowest_fluid(p) > T
 
     def lowest_fluid(self, p: float) -> float:
         """The lowest temperature on an isobar."""
-        melting = self.substance.melting_temperature(p)
+        melting = self.eos.melting_temperature(p)
         follows_line = melting > self.T_min or (self._leans_back and not is_nan(melting))
         return (melting if follows_line else self.T_min) - _TRIPLE_ROUNDING
 
@@ -86,8 +97,8 @@ class Domain:
         if anywhere(cold := self._T_triple > T):
             (frozen,) = one_by_one(cold & (faults == 0), self._is_frozen, 1, T, rho)
             faults = flag(faults, frozen == 1, Fault.TEMPERATURE)
-        if anywhere(self.substance.Tc > T):
-            vapour, liquid = self.substance.saturation_densities(T)
+        if anywhere(self.eos.Tc > T):
+            vapour, liquid = self.eos.saturation_densities(T)
             if anywhere(inside := (vapour < rho) & (rho < liquid)):
                 inside = inside & negated(self.is_critical(T, rho))
                 nearest = where(rho - vapour < liquid - rho, vapour, liquid)
@@ -96,28 +107,28 @@ class Domain:
         return T, rho, faults
 
     def _is_frozen(self, T: float, rho: float) -> list[bool]:
-        is_liquid = rho >= self.substance.saturation_densities(T)[1]
-        return [not is_liquid or self.is_solid(T, self.substance.evaluate(T, rho, "p")[0])]
+        is_liquid = rho >= self.eos.saturation_densities(T)[1]
+        return [not is_liquid or self.is_solid(T, self.eos.at(T, rho).p)]
 
-    def saturated(self, T: Values, side: Any) -> Located:
-        vapour, liquid = self.substance.saturation_densities(T)
-        rho = where(self._at_Tc(T), self.substance.rhoc, where(side > 0, liquid, vapour))
+    def saturated(self, T: Values, side: Values | int) -> Located:
+        vapour, liquid = self.eos.saturation_densities(T)
+        rho = where(self._at_Tc(T), self.eos.rhoc, where(side > 0, liquid, vapour))
         faults = flag(self._from_triple_point(T), side == 0, Fault.NO_PHASE)
         return T, rho, flag(faults, is_nan(rho), Fault.NO_SATURATION)
 
-    def from_pressure(self, T: Values, p: Values, side: Any) -> Located:
-        substance, (lowest_pc, highest_pc) = self.substance, self.critical_pressures
+    def from_pressure(self, T: Values, p: Values, side: Values | int) -> Located:
+        eos, (lowest_pc, highest_pc) = self.eos, self.critical_pressures
         faults = flag(self.check_temperature(T, p), (p <= 0) | (p > self.p_max), Fault.PRESSURE)
         rho, low, high = T * NAN, 0 * T, 0 * T + self.rho_max  # unknown, and between these
         if anywhere(self._critical_T[1] >= T):
-            vapour, liquid = substance.saturation_densities(T)
-            above = p / substance.saturation_pressure(T) - 1  # NaN from Tc on
+            vapour, liquid = eos.saturation_densities(T)
+            above = p / eos.saturation_pressure(T) - 1  # NaN from Tc on
             critical = self._at_Tc(T) & (lowest_pc <= p) & (p <= highest_pc)
-            on_line = (abs(above) <= ROUNDING) & (p <= substance.pc) & negated(critical)
+            on_line = (abs(above) <= ROUNDING) & (p <= eos.pc) & negated(critical)
             faults = flag(faults, (self._T_triple > T) & (above <= ROUNDING), Fault.TEMPERATURE)
             faults = flag(faults, (side * above < 0) & negated(on_line | critical), Fault.OTHER_PHASE)
             faults = flag(faults, on_line & (side == 0), Fault.SATURATED)
-            rho = where(critical, substance.rhoc, where(on_line, where(side > 0, liquid, vapour), NAN))
+            rho = where(critical, eos.rhoc, where(on_line, where(side > 0, liquid, vapour), NAN))
             low, high = where(above > 0, liquid, low), where(above < 0, vapour, high)
 
         search = (faults == 0) & is_nan(rho)
@@ -126,20 +137,19 @@ class Domain:
         return T, rho, flag(flag(faults, solid == 1, Fault.SOLID), is_nan(rho), Fault.FAILED)
 
     def _density(self, T: float, p: float, low: float, high: float) -> tuple[float, bool]:
-        """(rho, solid): CoolProp's density if it is on the right branch and has converged, else a root."""
+        """(rho, solid): the equation's guess if it has converged on the right branch, else a root."""
         if self.is_solid(T, p):
             return NAN, True
-        rho = self.substance.flash(T, p)
-        found, compressibility = self.substance.evaluate(T, rho, "p", "isothermal_compressibility")
-        step = (p - found) * compressibility  # Newton's, relative
-        rho = rho * (1 + step)
-        if abs(step) < 1e-7 and compressibility > 0 and low <= rho <= high:
-            return rho, False
+        rho = self.eos.guess_density(T, p)
+        if rho > 0 and (found := self.eos.at(T, rho)).dp_drho > 0:
+            step = (p - found.p) / found.dp_drho  # Newton's
+            if abs(step) < 1e-7 * rho and low <= rho + step <= high:
+                return rho + step, False
         return self.bracketed_density(T, p, low, high), False
 
     def bracketed_density(self, T: float, p: float, low: float, high: float) -> float:
         def mismatch(rho: float) -> float:
-            return self.substance.evaluate(T, rho, "p")[0] / p - 1 if rho else -1
+            return self.eos.at(T, rho).p / p - 1 if rho else -1
 
         try:
             return float(brentq(mismatch, low, high, xtol=1e-300, rtol=1e-14, maxiter=200))
@@ -148,5 +158,5 @@ class Domain:
 
 
 @cache
-def domain(substance: Substance) -> Domain:
-    return Domain(substance)
+def domain(eos: EquationOfState) -> Domain:
+    return Domain(eos)

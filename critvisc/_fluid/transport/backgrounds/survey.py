@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from critvisc._fluid.backgrounds import estimate
 from critvisc._fluid.names import tables
+from critvisc._fluid.transport.backgrounds import estimate
 from critvisc._paths import DATA
 
 if TYPE_CHECKING:

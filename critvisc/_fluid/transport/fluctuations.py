@@ -6,39 +6,39 @@ from functools import lru_cache
 import numpy as np
 
 import critvisc_core as core
-from critvisc._fluid._coolprop import Substance
-from critvisc._fluid.constants import reducing_values
+from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import INF, NAN, Tabulated, Values, python_float, where
-from critvisc._fluid.states import domain
+from critvisc._fluid.states.domain import domain
+from critvisc._fluid.transport.constants import reducing_values
 
 
 @lru_cache(maxsize=256)
-def _stiffness(substance: Substance, T_ref: float) -> Tabulated:
-    """(dp/drho)_T at T_ref against the density, which spares a second call of CoolProp a state."""
-    rho = np.linspace(0, domain(substance).rho_max, 2001)[1:]
-    (compressibility,) = substance.evaluate(np.full_like(rho, T_ref), rho, "isothermal_compressibility")
-    return Tabulated(0, rho[-1], [substance.R * T_ref, *(1 / (rho * compressibility))])
+def _stiffness(eos: EquationOfState, T_ref: float) -> Tabulated:
+    """(dp/drho)_T at T_ref against the density, which spares a second evaluation a state."""
+    rho = np.linspace(0, domain(eos).rho_max, 2001)[1:]
+    return Tabulated(0, rho[-1], [eos.R * T_ref, *eos.response(np.full_like(rho, T_ref), rho).dp_drho])
 
 
 class Fluctuations:
     """With one set of constants: the viscosity's and the conductivity's were fitted apart."""
 
-    def __init__(self, substance: Substance, constants: dict[str, float]) -> None:
-        self.substance, self.constants = substance, constants
-        _, self.pc, self.rhoc = reducing_values(substance)
+    def __init__(self, eos: EquationOfState, constants: dict[str, float]) -> None:
+        self.eos, self.constants = eos, constants
+        _, self.pc, self.rhoc = reducing_values(eos)
+        self.unit = self.pc / self.rhoc**2  # the reduced susceptibility chi is this times rho / (dp/drho)
 
-    def chi_per_compressibility(self, rho: Values) -> Values:
-        return self.pc * (rho / self.rhoc) ** 2
+    def regular(self, T: Values, rho: Values) -> Values:
+        """The part of chi that is not critical."""
+        return self._chi_at_reference(rho) * self.constants["T_ref"] / T
 
-    def chi_at_reference(self, rho: Values) -> Values:
-        """The reduced susceptibility at T_ref."""
-        stiffness = _stiffness(self.substance, self.constants["T_ref"])(rho)
+    def _chi_at_reference(self, rho: Values) -> Values:
+        stiffness = _stiffness(self.eos, self.constants["T_ref"])(rho)
         # If the isotherm at T_ref turns over, it is far beyond its data, in a liquid that has no excess.
-        return where(stiffness > 0, self.pc / self.rhoc**2 * rho / stiffness, INF)
+        return where(stiffness > 0, self.unit * rho / stiffness, INF)
 
     def excess(self, T: Values, rho: Values, chi: Values) -> Values:
         """The critical part of the reduced susceptibility chi; NaN where chi is negative, so unstable."""
-        chi_ref, T_ref = self.chi_at_reference(rho), self.constants["T_ref"]
+        chi_ref, T_ref = self._chi_at_reference(rho), self.constants["T_ref"]
         return python_float(core.excess_susceptibility(where(chi > 0, chi, NAN), chi_ref, T, T_ref))
 
     def length(self, excess: Values) -> Values:

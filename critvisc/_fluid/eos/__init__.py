@@ -1,0 +1,1 @@
+"""Equations of state: thermodynamics at (T, rho), behind the protocol of `base`."""

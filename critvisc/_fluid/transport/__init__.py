@@ -1,0 +1,1 @@
+"""Viscosity and conductivity at (T, rho): backgrounds, constants, critical terms and instruments."""

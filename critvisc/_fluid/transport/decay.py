@@ -1,0 +1,41 @@
+"""How fast a density fluctuation of wave number q dies away: 1981 (2.5)-(2.8) for a real fluid."""
+
+import numpy as np
+from scipy.constants import Boltzmann
+
+import critvisc_core as core
+from critvisc._fluid.names import tables
+from critvisc._fluid.states.arrays import Answer
+from critvisc._fluid.transport.fluctuations import Fluctuations
+from critvisc._fluid.transport.frequency import critical_constants
+from critvisc._fluid.transport.transport import CONDUCTIVITY, Points, Transport
+from critvisc._input.values import Array
+
+
+def _conductivities(transport: Transport, points: Points) -> tuple[Array, Array]:
+    """The background and the critical part; estimates of both if the fluid has no correlation."""
+    if transport.route.conductivity_model is not None:
+        background = transport.background_conductivity(points)
+        return background, transport.conductivity(points) - background
+    fluctuations = Fluctuations(transport.eos, {"R_D": tables()["universal"]["R_D"]} | transport.constants)
+    if fluctuations.constants["qd_inv"] == 0:
+        raise ValueError(
+            f"{transport.eos.name} has no conductivity correlation, and its estimate needs qd_inv > 0"
+        )
+    critical = fluctuations.simplified_conductivity(
+        points.T, points.rho, points.chi, points.cp, points.cv, transport.background_viscosity(points)
+    )
+    return transport.conductivity_or_estimate(points), critical
+
+
+def decay_rate(transport: Transport, T: Array, rho: Array, *, q: Array) -> Answer:
+    points = transport.points(T, rho, CONDUCTIVITY)
+    background, critical = _conductivities(transport, points)
+    q_xi = q * points.xi
+    rate = q**2 * (critical * core.kawasaki(q_xi) + background * (1 + q_xi**2)) / (rho * points.cp)
+    if (at_critical_point := (points.xi == np.inf) & (points.faults == 0)).any():
+        # The limit of (2.10), in which xi cancels.
+        qc_inv = critical_constants(transport)["qc_inv"]
+        limit = Boltzmann * T * q**3 / (16 * transport.background_viscosity(points)) * (1 + q * qc_inv)
+        rate = np.where(at_critical_point, limit, rate)
+    return points.answer(rate)
