@@ -9,11 +9,13 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbconvert.filters.ansi import strip_ansi
 
 from critvisc._commands import quick_coolprop
 from critvisc.workbook._plotted import RECORD
+
+_PATIENCE = 300  # s. By default, outputs that a busy machine delivers four seconds late are dropped.
 
 
 class NotebookError(ValueError):
@@ -64,8 +66,7 @@ class Execution:
     def _execute(self, notebook: nbformat.NotebookNode) -> None:
         options = {"record_timing": False, "coalesce_streams": True}
         client = NotebookClient(notebook, self._kernel, on_cell_execute=self._before_cell, **options)
-        # By default, outputs that a busy machine delivers four seconds late are dropped.
-        client.iopub_timeout, client.raise_on_iopub_timeout = 300, True
+        client.iopub_timeout, client.raise_on_iopub_timeout = _PATIENCE, True
         environment = self._environment | quick_coolprop.environment_for(notebook)
         launch = {"cwd": str(self.path.parent), "env": environment, "cleanup_kc": True}
         with tempfile.NamedTemporaryFile() as log:  # what the kernel itself says matters only if it dies
@@ -75,6 +76,8 @@ class Execution:
                 lines = (line for output in self._cells[-1].outputs for line in output.get("traceback", []))
                 trace = strip_ansi("\n".join(lines))
                 raise self._failure(f"{error.ename}: {error.evalue}\n{trace}") from error
+            except CellTimeoutError as error:
+                raise self._failure(f"its outputs did not arrive within {_PATIENCE} s") from error
             except RuntimeError as error:
                 log.seek(0)
                 reason = "the kernel died" if isinstance(error, DeadKernelError) else error

@@ -8,7 +8,6 @@ docs/building.md lists what is seen to change, and what is not.
 import hashlib
 import json
 import os
-import shutil
 import sys
 from importlib import metadata
 from pathlib import Path
@@ -19,6 +18,7 @@ from matplotlib import matplotlib_fname
 from critvisc._datasets.cache import path_of
 from critvisc._datasets.catalogue import SETS
 from critvisc._paths import DATA, NOTEBOOKS
+from critvisc._writing import write_file
 
 VERSION = 2  # a run of another version is made again, and its figures go with it
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -104,7 +104,7 @@ class Runs:
                 (self._cache / f"{name}.json").unlink()
 
     def add(self, name: str, notebook: Json, exported: Path) -> None:
-        """Keep a finished run, and move its figures from the folder ``exported`` to their place."""
+        """Keep a finished run, and copy its figures from the folder ``exported`` to their place."""
         figures = {path.name: digest(path) for path in sorted(exported.iterdir())}
         outputs = [cell["outputs"] for cell in code_cells(notebook)]
         self._runs[name] = {
@@ -113,9 +113,9 @@ class Runs:
             "figures": figures,
             "outputs": outputs,
         }
-        (self._cache / f"{name}.json").write_text(json.dumps(self._runs[name]), "utf-8")
+        write_file(self._cache / f"{name}.json", json.dumps(self._runs[name]))
         for figure in figures:
-            shutil.move(exported / figure, self._figures / figure)
+            write_file(self._figures / figure, (exported / figure).read_bytes())
 
     def outputs(self, name: str, notebook: Json) -> list[list[Json]]:
         """Of each code cell."""

@@ -2,10 +2,7 @@
 
 import hashlib
 import os
-import shutil
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 import platformdirs
@@ -13,6 +10,7 @@ import requests
 from requests.adapters import HTTPAdapter, Retry
 
 from critvisc._datasets.catalogue import File
+from critvisc._writing import write_file
 
 _TIMEOUT = 20  # s without an answer
 # A busy server is asked twice more, within two seconds. One that cannot be reached is not.
@@ -68,42 +66,37 @@ def search(source: Path) -> dict[str, Path]:
     return found
 
 
-@contextmanager
-def _arriving(file: File) -> Iterator[Path]:
-    """A scratch path that takes the file's place at the end, so that an interruption leaves nothing."""
+def _make_room(file: File) -> Path:
     target = path_of(file)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryDirectory(dir=target.parent)
     except OSError as error:
         raise OSError(f"Cannot write to {target.parent} ({error.strerror}): set CRITVISC_CACHE.") from None
-    with scratch as folder:
-        yield Path(folder, target.name)
-        Path(folder, target.name).replace(target)
+    return target
 
 
 def copy(file: File, source: Path) -> None:
     """Take in a copy that has been verified."""
-    with _arriving(file) as part:
-        shutil.copyfile(source, part)
+    write_file(_make_room(file), source.read_bytes())
 
 
 def download(file: File, progress: Callable[[int], None]) -> None:
-    with _arriving(file) as part, requests.Session() as session:
-        session.mount(file.url, HTTPAdapter(max_retries=_RETRY))
+    target, content = _make_room(file), bytearray()
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):  # wherever a redirect may lead
+            session.mount(scheme, HTTPAdapter(max_retries=_RETRY))
         try:
-            with session.get(file.url, stream=True, timeout=_TIMEOUT) as answer, part.open("wb") as stream:
+            with session.get(file.url, stream=True, timeout=_TIMEOUT) as answer:
                 answer.raise_for_status()
                 for chunk in answer.iter_content(2**14):
-                    stream.write(chunk)
-                    progress(stream.tell())
+                    content += chunk
+                    progress(len(content))
         except requests.RequestException as error:
             status = getattr(error.response, "status_code", None)
             cause = f"HTTP {status}" if status else f"{type(error).__name__}; offline?"
             raise OSError(
                 f"Cannot download {file.url} ({cause}); a copy can be given with --from FILE."
             ) from None
-        if _sha256(part) != file.pins[0]:
-            raise ValueError(
-                f"{file.url} did not give the pinned file (its SHA-256 differs); nothing was kept."
-            )
+    if hashlib.sha256(content).hexdigest() != file.pins[0]:
+        raise ValueError(f"{file.url} did not give the pinned file (its SHA-256 differs); nothing was kept.")
+    write_file(target, bytes(content))

@@ -95,6 +95,17 @@ def test_each_failure_names_its_notebook_and_cell(tmp_path, capsys):
     assert not (tmp_path / "book" / "index.html").exists()
 
 
+def test_outputs_that_never_arrive_fail_their_notebook_alone(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("critvisc._commands.execute._PATIENCE", 2)
+    never_idle = "get_ipython().kernel._publish_status = lambda *_, **__: None"
+    write_notebook(tmp_path / "01_mute.ipynb", never_idle)
+    write_notebook(tmp_path / "02_runs.ipynb", "x = 0")
+    assert main(["figures", "--notebooks", str(tmp_path), "--out", str(tmp_path)]) == 1
+    said = capsys.readouterr().err
+    assert "01_mute.ipynb failed in cell 2 (get_ipython" in said and "did not arrive within 2 s" in said
+    assert (tmp_path / "cache" / "02_runs.json").exists()
+
+
 def test_figures_leaves_nothing_open(tmp_path):
     write_notebook(tmp_path / "01_runs.ipynb", "x = 0")
     write_notebook(tmp_path / "02_raises.ipynb", "1 / 0")
