@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from chosen_fluids import all_names, swept
 from CoolProp.CoolProp import AbstractState, DmassT_INPUTS, PropsSI, get_fluid_param_string
 from examples import succeed
 from numpy.testing import assert_allclose, assert_array_equal
@@ -18,7 +19,7 @@ from critvisc._fluid.transport.backgrounds import alkanes
 from critvisc.fitting import FitResult
 
 ALKANES = list(alkanes.DILUTE_GAS)
-WITHOUT = [name for name in Fluid.names() if not get_fluid_param_string(name, "BibTeX-VISCOSITY")]
+WITHOUT = [name for name in all_names() if not get_fluid_param_string(name, "BibTeX-VISCOSITY")]
 
 
 def near(fluid, t=(1e-3, 1e-2, 0.05), density=(0.7, 1, 1.3)):
@@ -59,7 +60,7 @@ def test_a_newer_background_changes_the_viscosity_and_not_the_reference_conducti
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", WITHOUT)
+@pytest.mark.parametrize("name", swept(WITHOUT))
 def test_a_users_background_opens_every_pure_fluid(name):
     with pytest.raises(ValueError, match=r"no viscosity correlation.*Leave out background="):
         Fluid(name, background="coolprop")
@@ -117,7 +118,7 @@ def test_a_wrong_background_is_explained(background, message):
 
 
 @pytest.mark.parametrize(
-    "name", [*(name for name in Fluid.names() if name not in WITHOUT), "N2O", "MM", "Neon"]
+    "name", swept([*(name for name in all_names() if name not in WITHOUT), "NitrousOxide", "MM", "Neon"])
 )
 def test_the_matched_cutoff_follows_the_reference_best_and_leaves_the_viscosity_alone(name):
     default, matched = Fluid(name), Fluid(name, conductivity_model="1988")

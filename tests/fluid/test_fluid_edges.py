@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pint
 import pytest
+from chosen_fluids import swept
 from CoolProp.CoolProp import PropsSI
 from examples import succeed
 from numpy.testing import assert_allclose, assert_array_equal
@@ -15,7 +16,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from critvisc import Fluid
 
 
-@pytest.fixture(scope="module", params=Fluid.names())
+@pytest.fixture(scope="module", params=swept())
 def fluid(request):
     return Fluid(request.param)
 

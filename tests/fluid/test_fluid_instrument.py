@@ -3,6 +3,7 @@
 import numpy as np
 import pint
 import pytest
+from chosen_fluids import swept
 
 from critvisc import Fluid
 
@@ -111,7 +112,7 @@ def test_a_users_background_scales_the_result(method):
         assert values[0].real > 1.1 * 2e-5 and values[2] == pytest.approx(2e-5, rel=2e-3)
 
 
-@pytest.mark.parametrize("name", Fluid.names())
+@pytest.mark.parametrize("name", swept())
 def test_every_fluid_has_values_at_and_around_its_critical_point(name):
     fluid = Fluid(name, scaled=True)
     T, rho = fluid.Tc * np.array([1, 1, 1.0001, 1.05]), fluid.rhoc * np.array([1, 1.03, 0.99, 0.7])

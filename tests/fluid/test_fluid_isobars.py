@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pint
 import pytest
+from chosen_fluids import swept
 from CoolProp.CoolProp import PropsSI
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -16,7 +17,7 @@ OF_A_STATE = ["viscosity", "background_viscosity", "coolprop_viscosity", "correl
 OF_A_STATE += ["conductivity", "background_conductivity", "thermal_diffusivity", "prandtl"]
 
 
-@pytest.fixture(scope="module", params=Fluid.names())
+@pytest.fixture(scope="module", params=swept())
 def fluid(request):
     return Fluid(request.param)
 

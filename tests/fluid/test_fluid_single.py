@@ -5,6 +5,7 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
+from chosen_fluids import on_demand, swept
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -15,16 +16,16 @@ from critvisc._fluid.states import arrays
 ALWAYS = ["viscosity", "background_viscosity", "correlation_length"]
 THERMAL = ["conductivity", "background_conductivity", "thermal_diffusivity", "prandtl"]
 ROUTES = [
-    Fluid("CO2", scaled=True),
-    Fluid("CO2", model="1981", conductivity_model="1988"),
-    Fluid("N2", model="1988", conductivity_model="1988", scaled=True),
-    Fluid("N2", qd_inv=0),
-    Fluid("N2", qc_inv=0),
-    Fluid("ethane", x_eta=0),
-    Fluid("methane", conductivity_model="simplified"),
-    Fluid("krypton", background="coolprop"),
-    Fluid("water", background="estimate", conductivity_model="1988"),
-    Fluid("N2O", background=lambda T, rho: 1e-5 + 4e-8 * rho + 1e-8 * T),
+    on_demand("CO2", scaled=True),
+    on_demand("CO2", model="1981", conductivity_model="1988"),
+    on_demand("N2", model="1988", conductivity_model="1988", scaled=True),
+    on_demand("N2", qd_inv=0),
+    on_demand("N2", qc_inv=0),
+    on_demand("ethane", x_eta=0),
+    on_demand("methane", conductivity_model="simplified"),
+    on_demand("krypton", background="coolprop"),
+    on_demand("water", background="estimate", conductivity_model="1988"),
+    on_demand("N2O", background=lambda T, rho: 1e-5 + 4e-8 * rho + 1e-8 * T),
 ]
 
 
@@ -51,8 +52,9 @@ def agree(method, **states):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("fluid", [*map(Fluid, Fluid.names()), *ROUTES], ids=lambda fluid: fluid._title())
-def test_a_single_state_agrees_with_an_array(fluid):
+@pytest.mark.parametrize("route", [*swept(), *ROUTES])
+def test_a_single_state_agrees_with_an_array(route):
+    fluid = route() if callable(route) else Fluid(route)
     T = fluid.Tc * np.array([-1, 0.9, 0.9, 0.9, 1, 1.00001, 1.01, 1.01, 1.01, 1.01, 1.7, np.nan, np.inf])
     rho = fluid.rhoc * np.array([1, 1e-3, 1, 2.4, 1, 1, 0.7, 1e-300, 0, 50, 1.5, 1, 1])
     p = fluid.pc * np.array([1, 0.01, 0, 2, 1, 1.0001, 1.1, 1e-200, -1, 1e9, 3, 1, 1])

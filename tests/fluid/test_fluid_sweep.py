@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from chosen_fluids import all_names, swept
 from CoolProp.CoolProp import FluidsList, PropsSI, get_fluid_param_string
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -10,7 +11,7 @@ from critvisc._fluid.names import tables
 
 pytestmark = pytest.mark.filterwarnings("error")  # a NaN in an array warns
 
-NAMES = Fluid.names()
+NAMES = all_names()
 NO_CONDUCTIVITY = ["DimethylEther", "HydrogenSulfide", "Krypton", "PropyleneGlycol"]
 IN_COOLPROP = [name for name in NAMES if get_fluid_param_string(name, "BibTeX-VISCOSITY")]
 CONDUCTING = [name for name in IN_COOLPROP if name not in NO_CONDUCTIVITY]
@@ -30,6 +31,11 @@ def coolprop(output, name, T, rho):
     return PropsSI(output, "T", T.ravel(), "D", rho.ravel(), name).reshape(T.shape)
 
 
+def test_the_sweeps_know_every_fluid():
+    assert Fluid.names() == NAMES
+
+
+@pytest.mark.slow
 def test_every_pure_fluid_of_coolprop_is_served():
     for name in FluidsList():
         if get_fluid_param_string(name, "pure") == "true":
@@ -40,7 +46,7 @@ def test_every_pure_fluid_of_coolprop_is_served():
 
 
 @pytest.mark.parametrize("scaled", [False, True])
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", swept(NAMES))
 def test_enhancement_is_finite_at_least_one_peaked_and_falling(name, scaled):
     fluid, density = Fluid(name, scaled=scaled), np.linspace(0.4, 1.8, 29)
     values = factor(fluid, *grid(fluid, [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.3], density))
@@ -54,7 +60,7 @@ def test_enhancement_is_finite_at_least_one_peaked_and_falling(name, scaled):
 
 
 @pytest.mark.parametrize("scaled", [False, True])
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", swept(NAMES))
 def test_enhancement_is_smooth_in_density(name, scaled):
     """On a smooth curve second differences fall fourfold when the step is halved; at a kink, twofold."""
     fluid = Fluid(name, scaled=scaled)
@@ -63,7 +69,7 @@ def test_enhancement_is_smooth_in_density(name, scaled):
         assert np.abs(np.diff(isotherm, 2)).max() < 0.4 * np.abs(np.diff(isotherm[::2], 2)).max()
 
 
-@pytest.mark.parametrize("name", IN_COOLPROP)
+@pytest.mark.parametrize("name", swept(IN_COOLPROP))
 def test_enhancement_is_counted_once(name):
     fluid = Fluid(name, background="coolprop")
     T, rho = grid(fluid, [1e-4, 1e-3, 0.1], [0.3, 0.9, 1, 1.1, 1.8])
@@ -82,7 +88,7 @@ def test_enhancement_is_counted_once(name):
     )
 
 
-@pytest.mark.parametrize("name", CONDUCTING)
+@pytest.mark.parametrize("name", swept(CONDUCTING))
 def test_conductivity_is_the_reference_correlation(name):
     fluid = Fluid(name, background="coolprop" if name in tables()["replaced"] else None)
     densities = [0.1, 0.7, 1.3, 2] if name == "Helium" else [0.1, 0.7, 1, 1.3, 2]  # CoolProp fails in between
@@ -109,7 +115,7 @@ def test_a_missing_conductivity_is_named_and_its_estimate_owned_up_to(name):
             method(1.01 * fluid.Tc, fluid.rhoc)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", swept(NAMES))
 def test_scaled_correlation_length(name):
     default, scaled = Fluid(name), Fluid(name, scaled=True)
     t = np.geomspace(1e-7, 0.05, 80)
@@ -135,7 +141,7 @@ def test_scaled_viscosity_diverges_with_the_exponent_nu_x_eta():
         assert np.log10(near / far) == pytest.approx(0.63 * 0.068, rel=1e-3)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", swept(NAMES))
 def test_every_choice_of_model_gives_a_like_answer(name):
     default = Fluid(name)
     state = default.Tc * 1.001, default.rhoc

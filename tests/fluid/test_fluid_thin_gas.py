@@ -2,18 +2,20 @@
 
 import numpy as np
 import pytest
+from chosen_fluids import swept
 from CoolProp.CoolProp import PropsSI
 
 from critvisc import Fluid
 
 
 @pytest.mark.filterwarnings("error")
-def test_every_fluid_has_a_vapour_and_a_gas_at_one_atmosphere():
-    for fluid in map(Fluid, Fluid.names()):
-        hot = fluid.Tc * np.linspace(1, 1.25, 6)
-        cold = np.linspace(max(0.6 * fluid.Tc, PropsSI("Tmin", fluid.name)), 0.99 * fluid.Tc, 12)
-        assert np.all(fluid.prandtl(hot, p=101325) > 0), fluid.name
-        assert np.all(fluid.prandtl(cold, phase="vapour") > 0), fluid.name
+@pytest.mark.parametrize("name", swept())
+def test_every_fluid_has_a_vapour_and_a_gas_at_one_atmosphere(name):
+    fluid = Fluid(name)
+    hot = fluid.Tc * np.linspace(1, 1.25, 6)
+    cold = np.linspace(max(0.6 * fluid.Tc, PropsSI("Tmin", fluid.name)), 0.99 * fluid.Tc, 12)
+    assert np.all(fluid.prandtl(hot, p=101325) > 0), fluid.name
+    assert np.all(fluid.prandtl(cold, phase="vapour") > 0), fluid.name
 
 
 @pytest.mark.parametrize(
