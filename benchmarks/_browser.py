@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -76,7 +76,10 @@ def _listening(runtime: Path) -> dict[str, Any] | None:
 
 @contextmanager
 def jupyterlab(
-    home: Path, *options: str, command: Sequence[str] = (sys.executable, "-m", "critvisc")
+    home: Path,
+    *options: str,
+    command: Sequence[str] = (sys.executable, "-m", "critvisc"),
+    settings: Mapping[str, object] = _SETTINGS,
 ) -> Iterator[Server]:
     """Run ``critvisc lab`` in the folder ``home``, which also takes all of Jupyter's settings and state."""
     folders = [
@@ -88,10 +91,10 @@ def jupyterlab(
     ]
     environment = {name: value for name, value in os.environ.items() if not name.startswith("JUPYTER")}
     environment |= {name: str(home / name) for name in folders} | {"OMP_NUM_THREADS": "1"}
-    for plugin, settings in _SETTINGS.items():
+    for plugin, values in settings.items():
         file = home / f"JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/{plugin}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(settings), "utf-8")
+        file.write_text(json.dumps(values), "utf-8")
     quiet = ["--no-browser", "--port=0", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
     log, deadline = home / "lab.log", time.monotonic() + PATIENCE
     with log.open("wb") as output:
@@ -124,6 +127,10 @@ class Notebook:
         self.page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
         self.settle()
 
+    def save(self) -> None:
+        """As autosave does."""
+        self.page.evaluate(f"{_PANEL}.context.save()")
+
     def ask(self, expression: str) -> str:
         """The expression's repr in the kernel, once the kernel has dealt with all that was sent before."""
         script = f"""async value => {{
@@ -148,13 +155,13 @@ class Notebook:
 
     def pictures(self) -> list[str]:
         """The address of every output picture that is really shown; it changes with the picture."""
-        script = "all => all.filter(picture => picture.naturalWidth).map(picture => picture.src)"
+        script = "all => all.filter(img => img.naturalWidth && img.checkVisibility()).map(img => img.src)"
         return list(self.cells.locator(".jp-OutputArea img").evaluate_all(script))
 
     def problems(self) -> list[str]:
         """Tracebacks, warnings, dead widgets and sliders' complaints."""
         errors = self.cells.locator('[data-mime-type="application/vnd.jupyter.stderr"], .jp-RenderedError')
-        texts = self.cells.locator(".jp-OutputArea-output").all_text_contents()
+        texts = self.cells.locator(".jp-OutputArea-output:visible").all_text_contents()
         signs = ("model not found", "Error displaying widget", "Not redrawn", "Traceback (most recent")
         return errors.all_text_contents() + [text for text in texts if any(sign in text for sign in signs)]
 

@@ -11,6 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D, Transform
 
 # Okabe and Ito's colour-blind-safe set, without its yellow.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#7F7F7F")
@@ -84,6 +85,11 @@ def points(series: int, *, filled: bool = True) -> dict[str, Any]:
     return {"ls": "none", "marker": marker, "ms": 4.5, "color": color, "mfc": face, "mew": 0.9}
 
 
+def displaced(ax: Axes, by: float) -> Transform:
+    """A ``transform=`` that draws a series this much higher. Its CSV has the true values, and the offset."""
+    return Affine2D().translate(0, by) + ax.transData
+
+
 def label_curve(
     line: Line2D, text: str, *, x: float | None = None, y: float | None = None, side: str = "above"
 ) -> None:
@@ -126,7 +132,10 @@ def label_curve(
         right = -1 if (ends[1, 0] > ends[0, 0]) != ax.xaxis_inverted() else 1  # back along the curve
     alignment = {"ha": ("right", "center", "left")[right + 1], "va": ("top", "center", "bottom")[up + 1]}
     offset = {"xytext": (3 * right, 2 * up), "textcoords": "offset points"}
-    ax.annotate(text, place, color=line.get_color(), fontsize=9, in_layout=False, **offset, **alignment)
+    anchor = {"xycoords": line.get_transform(), "annotation_clip": True}
+    ax.annotate(
+        text, place, color=line.get_color(), fontsize=9, in_layout=False, **anchor, **offset, **alignment
+    )
 
 
 def legend(fig: Figure, *, columns: int = 2) -> None:

@@ -11,10 +11,11 @@ __all__ = ["EXAMPLE", "FitResult", "preview", "upload_form"]
 EXAMPLE = DATA / "n2_zozulya_table1.csv"  # a file to start on: Zozulya and Blagoi's nitrogen isotherms
 
 
-def upload_form(*, fluid: str = "N2", on_fit: Callable[[FitResult], object] | None = None) -> None:
+def upload_form(*, fluid: str | None = "N2", on_fit: Callable[[FitResult], object] | None = None) -> None:
     """Show a form that reads an uploaded file, fits it, and offers the figure and the results for download.
 
-    The fit runs again whenever a field changes; ``on_fit`` is called with each result.
+    The fit runs again whenever a field changes; ``on_fit`` is called with each result. ``fluid=None`` starts
+    the form for a binary liquid.
     """
     from critvisc.workbook._form import Form  # the widgets load only when they are wanted
 

@@ -88,8 +88,9 @@ def test_verdict(name, verdicts):
 
 
 def test_a_saved_figure_is_a_picture_and_no_dead_widget(saved):
-    (output,) = nbformat.read(saved, as_version=4).cells[1].outputs
-    assert {"image/png", RECORD} <= output.data.keys() and WIDGET not in output.data
+    advice, output = nbformat.read(saved, as_version=4).cells[1].outputs
+    assert output.data.keys() == {"image/png", "text/plain", RECORD}
+    assert "Run All" in advice.data["text/markdown"] and WIDGET not in advice.data
 
 
 def test_saving_again_changes_nothing(saved):

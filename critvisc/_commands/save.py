@@ -1,7 +1,6 @@
 """``critvisc save``: run notebooks and save them for committing.
 
-The saved file keeps its pictures, holds no reference to a live widget (JupyterLab would show "model not
-found"), and changes only when a result does.
+The saved file keeps its pictures, holds no reference to a live widget, and changes only when a result does.
 """
 
 import re
@@ -13,10 +12,10 @@ import nbformat
 from critvisc._commands.execute import Execution, NotebookError, read_notebook, records
 from critvisc._paths import NOTEBOOKS
 from critvisc.workbook._frames import FRAMES
+from critvisc.workbook._live import STILL, WIDGET
 from critvisc.workbook._plotted import RECORD
 from critvisc.workbook._saved import FOLDER, to_fetch
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -41,6 +40,25 @@ def _check(path: Path) -> nbformat.NotebookNode:
     return notebook
 
 
+def _name_cells(notebook: nbformat.NotebookNode) -> None:
+    """Name a cell after its figure, so that a link to it outlasts changes to the cells above."""
+    taken = set()
+    for number, cell in enumerate(notebook.cells):
+        shown = (output.get("data", {}).get(RECORD, {}) for output in cell.get("outputs", []))
+        name = next((record["name"] for record in shown if record.get("kind") == "figure"), "")
+        fit_for_an_id = re.fullmatch(r"\w{1,64}", name, re.ASCII) and name not in taken
+        cell.id = name if fit_for_an_id else f"cell-{number}"
+        taken.add(name)
+
+
+def _drop_live_forms(cell: nbformat.NotebookNode) -> None:
+    for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+        data.pop(WIDGET, None)
+        data.pop(FRAMES, None)
+        if STILL in data.get("text/html", ""):
+            del data["text/html"]
+
+
 def refresh(path: Path) -> list[str]:
     """Execute one notebook in place; return the names of the saved results that lacked their data.
 
@@ -58,12 +76,10 @@ def refresh(path: Path) -> list[str]:
     with tempfile.TemporaryDirectory() as cache:
         notebook = Execution(path, {"CRITVISC_CACHE": cache}).run()
     notebook.metadata = nbformat.from_dict(_METADATA)
-    for number, cell in enumerate(notebook.cells):
-        cell.id = f"cell-{number}"
+    _name_cells(notebook)
+    for cell in notebook.cells:
         cell.metadata.pop("lines_to_next_cell", None)
-        for output in cell.get("outputs", []):
-            for live in (WIDGET, FRAMES):
-                output.get("data", {}).pop(live, None)
+        _drop_live_forms(cell)
     nbformat.write(notebook, path)
     return stale
 

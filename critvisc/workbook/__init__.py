@@ -1,6 +1,6 @@
 """What the notebooks draw and report with: a plot style, sliders, tables and folded answers."""
 
-from critvisc._style import COLORS, MARKERS, figure, label_curve, legend, points
+from critvisc._style import COLORS, MARKERS, displaced, figure, label_curve, legend, points
 from critvisc.workbook._answer import answer
 from critvisc.workbook._controls import choice, slider
 from critvisc.workbook._explore import explore
@@ -8,6 +8,7 @@ from critvisc.workbook._gallery import gallery
 from critvisc.workbook._measured import measured
 from critvisc.workbook._names import plain_name
 from critvisc.workbook._runs import saved_run
+from critvisc.workbook._saved import fetched
 from critvisc.workbook._table import table
 
 __all__ = [
@@ -15,7 +16,9 @@ __all__ = [
     "MARKERS",
     "answer",
     "choice",
+    "displaced",
     "explore",
+    "fetched",
     "figure",
     "gallery",
     "label_curve",

@@ -25,9 +25,10 @@ def slider(
     log: bool = False,
     in_book: Iterable[float] | None = None,
 ) -> Control:
-    """A slider for `explore`. With ``log`` the ends are still values, and the step is in decades.
+    """A slider for `explore`. With ``log`` the ends are still values, and it takes any value between them.
 
-    The HTML book draws its start and the values ``in_book``: by default about nine, evenly spread.
+    The HTML book draws its start and the values ``in_book``: by default about nine, evenly spread on the
+    step, which with ``log`` is in decades.
     """
     if log:
         made = widgets.FloatLogSlider(
@@ -38,7 +39,8 @@ def slider(
     else:
         decimals = len(np.format_float_positional(step, precision=10).partition(".")[2])
         made = widgets.FloatSlider(min=low, max=high, readout_format=f".{decimals}f", **_LOOK)
-    made.description, made.step = label, step
+    # The browser would move a typed value, or a preset's, to the nearest step: 30 to 31.6.
+    made.description, made.step, made.book_step = label, None if log else step, step
     return _shown_at(made, in_book)
 
 
@@ -73,6 +75,11 @@ def options_of(control: Control) -> list[Value]:
 
 def is_slider(control: Control) -> bool:
     return isinstance(control, widgets.IntSlider | widgets.FloatSlider | widgets.FloatLogSlider)
+
+
+def reading(control: Control) -> Value:
+    """The control's value, less the error that the browser's logarithm and power leave in it."""
+    return float(f"{control.value:.12g}") if isinstance(control, widgets.FloatLogSlider) else control.value
 
 
 def ends(control: Control) -> list[Value]:
@@ -118,7 +125,8 @@ def positions(control: Control) -> list[tuple[str, Value]]:
         if hasattr(control, "in_book"):
             stops = control.in_book
         elif isinstance(control, widgets.FloatLogSlider):
-            exponents = _stops(control.min, control.max, control.step, np.log(start) / np.log(control.base))
+            step = getattr(control, "book_step", control.step)
+            exponents = _stops(control.min, control.max, step, np.log(start) / np.log(control.base))
             stops = [float(control.base**exponent) for exponent in exponents]
         else:
             stops = _stops(control.min, control.max, control.step, start)

@@ -1,4 +1,4 @@
-"""One output that is live sliders in JupyterLab, a picture everywhere else, and numbers to the tests.
+"""A figure that is live sliders in JupyterLab, a picture everywhere else, and numbers to the tests.
 
 CRITVISC_EXPORT=DIR also writes each figure to DIR. CRITVISC_TRY_ENDS=1 also draws it at both ends of every
 slider, with every choice and at every preset, so that an error there fails the cell. CRITVISC_FRAMES=1 adds
@@ -17,13 +17,17 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from critvisc.workbook._controls import Control, Controls, Values, ends, offers, options_of
+from critvisc.workbook._export import export
 from critvisc.workbook._frames import FRAMES, frames, preset_frames
+from critvisc.workbook._live import live_figure, show_live
 from critvisc.workbook._measured import Points, keep_points
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION, export, figure_record
+from critvisc.workbook._plotted import RECORD, RECORD_VERSION, Json, figure_record
 from critvisc.workbook._render import Renderer, as_png
 from critvisc.workbook._saved import announce, destination, find, lacking, name_of
 from critvisc.workbook._saved_figure import keep_figure, show_saved_figure
 from critvisc.workbook._status import paper_figures
+
+_WAKE = "Still picture. To wake its sliders, choose Run ▸ Run All Cells in JupyterLab."
 
 
 def _start(draw: Callable[..., Figure], controls: Controls) -> Values:
@@ -79,7 +83,7 @@ def explore(
     _check_presets(presets or {}, controls)
     if sets := lacking(needs):
         if path := find(name_of(draw)):
-            show_saved_figure(path)
+            show_saved_figure(path, sets)
             _show_caption(caption, draw.__name__)
         announce("picture", draw.__name__, sets, found=path is not None)
         return
@@ -101,9 +105,13 @@ def _show(
         [points for points in render.sheet.points if points.lacks],
     )
     record = figure_record(fig, name, withhold=bool(needs))
-    bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": f"<Figure {name}>", RECORD: record}
+    bundle: Json = {
+        "image/png": base64.b64encode(png).decode(),
+        "text/plain": f"<Figure {name}>",
+        RECORD: record,
+    }
     if folder := os.environ.get("CRITVISC_EXPORT"):
-        export(fig, Path(folder, name))
+        export(fig, Path(folder, name), sorted({lacked for points in unfetched for lacked in points.lacks}))
     if needs and (stem := destination(name_of(render.draw))):
         keep_figure(render.draw(**start), stem, needs)
     if render.sheet.points and destination(name):
@@ -116,8 +124,9 @@ def _show(
             "presets": preset_frames(render, controls, presets),
         }
     if controls:
-        bundle = _live(render, controls, start, presets, png)._repr_mimebundle_() | bundle
-    display(bundle, raw=True)
+        show_live(live_figure(render, controls, presets, png), _WAKE, bundle)
+    else:
+        display(bundle, raw=True)
     return unfetched
 
 
@@ -137,7 +146,7 @@ def _show_caption(caption: str, name: str) -> None:
         return
     text = " ".join(caption.split())
     if paper := paper_figures().get(name):
-        text = f"{text} *After {paper.label}. {paper.status}*"
+        text = f"**After {paper.label}.** {text} *{paper.status}*"
     record = {"version": RECORD_VERSION, "kind": "caption", "name": name}
     display({"text/plain": text, "text/markdown": text, RECORD: record}, raw=True)
 
@@ -156,37 +165,3 @@ def _keep_all_points(render: Renderer, controls: Controls, start: Values) -> Non
             if not points.lacks and points.file not in kept and (stem := destination(points.file)):
                 keep_points(fig, points, stem)
                 kept.add(points.file)
-
-
-def _live(
-    render: Renderer, controls: Controls, start: Values, presets: dict[str, Values], png: bytes
-) -> widgets.VBox:
-    image = widgets.Image(value=png, format="png", layout={"max_width": "100%"})
-    message = widgets.Label(style={"text_color": "#B00020"})
-
-    def update(_change: object) -> None:
-        try:
-            _, picture = render({name: control.value for name, control in controls.items()})
-            image.value, message.value = as_png(picture, compression=1), ""
-        except Exception as error:  # else the reader would see only a stale picture
-            message.value = f"Not redrawn. {type(error).__name__}: {error}"
-
-    def button(label: str, values: Values) -> widgets.Button:
-        def set_all(_button: object) -> None:
-            for name, control in controls.items():
-                control.unobserve(update, "value")  # one picture, not one for each control
-                control.value = values[name]
-                control.observe(update, "value")
-            update(None)
-
-        made = widgets.Button(description=label, layout={"width": "auto"})
-        made.on_click(set_all)
-        return made
-
-    for control in controls.values():
-        control.observe(update, "value")
-    rows = list(controls.values())
-    if presets:
-        buttons = [button(label, values) for label, values in (*presets.items(), ("Reset", start))]
-        rows.append(widgets.HBox(buttons, layout={"flex_flow": "row wrap"}))
-    return widgets.VBox([*rows, message, image], layout={"align_items": "flex-start"})

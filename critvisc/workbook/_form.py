@@ -6,23 +6,22 @@ import io
 import re
 import warnings
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
 import ipywidgets as widgets
-from IPython.display import display
 
 from critvisc._fit.driver import fit
 from critvisc._fit.report import preview
 from critvisc._fit.result import FitResult
 from critvisc._read import read_measurements
+from critvisc.workbook._live import ERROR, paragraph, show_live
 from critvisc.workbook._plotted import Json
 from critvisc.workbook._render import _ONE_AT_A_TIME
 from critvisc.workbook._upload import Upload
 
 _LOOK = {"style": {"description_width": "130px"}, "layout": {"width": "620px"}}
 _CELL = r'<\1 style="padding:0 0.8em;text-align:right">'
-_SAVED = "<Upload form: run this notebook in JupyterLab to use it>"
+_WAKE = "The upload form is asleep. To wake it, run this cell in JupyterLab."
 _NO_BUTTON = (  # the button's own style hides this, so it is seen only where the button cannot load
     '<p class="critvisc-no-button">The upload button needs anywidget where JupyterLab itself is installed: '
     "run <code>pip install anywidget</code> there and reload the page, or use <code>critvisc lab</code>.</p>"
@@ -44,11 +43,6 @@ def keywords(text: str) -> dict[str, Any]:
     raise ValueError(f"Cannot read {text!r}: write name=value, with commas between and text in quotes.")
 
 
-def _paragraph(text: str, color: str = "inherit") -> str:
-    text = escape(text).replace("$", "<span>$</span>")
-    return f'<p style="white-space:pre-wrap;line-height:1.4;color:{color}">{text}</p>'
-
-
 def _downloads(result: FitResult, figures: dict[str, bytes]) -> str:
     """Links that carry their files, so that they work wherever the kernel runs."""
     texts = {
@@ -58,7 +52,7 @@ def _downloads(result: FitResult, figures: dict[str, bytes]) -> str:
     }
     files = figures | {name: str(text).encode("utf-8") for name, text in texts.items()}
     links = [
-        f'<a download="{name}" style="color:#0072B2;text-decoration:underline" '
+        f'<a download="{name}" style="color:var(--jp-content-link-color,#0072B2);text-decoration:underline" '
         f'href="data:application/octet-stream;base64,{base64.b64encode(content).decode()}">{name}</a>'
         for name, content in files.items()
     ]
@@ -68,7 +62,7 @@ def _downloads(result: FitResult, figures: dict[str, bytes]) -> str:
 class Form:
     """The widgets, and what happens when one changes."""
 
-    def __init__(self, fluid: str, on_fit: Callable[[FitResult], object] | None):
+    def __init__(self, fluid: str | None, on_fit: Callable[[FitResult], object] | None):
         def field(label: str, example: str, value: str = "") -> widgets.Text:
             return widgets.Text(
                 value, description=label, placeholder=example, continuous_update=False, **_LOOK
@@ -77,7 +71,7 @@ class Form:
         self._on_fit = on_fit
         self.upload = Upload(on_chosen=self._clear, on_failed=self._refuse)
         self.fluid = field(
-            "Fluid", "empty for a binary liquid; for several compositions give xc under Fitting", fluid
+            "Fluid", "empty for a binary liquid; for several compositions give xc under Fitting", fluid or ""
         )
         models = ["default", "1981", "1988", "power_law", "alekhin"]
         self.model = widgets.Dropdown(description="Model", options=models, **_LOOK)
@@ -91,26 +85,25 @@ class Form:
             control.observe(self._update, "value")
 
     def show(self) -> None:
-        """One output: the live form in JupyterLab, and a line of text in a saved notebook."""
         left = {"align_items": "flex-start"}
         results = widgets.VBox([self.understood, self.summary, self.picture, self.links], layout=left)
         box = widgets.VBox([*self._controls, widgets.HTML(_NO_BUTTON), results], layout=left)
         results.add_class("critvisc-results")
         box.add_class("critvisc-form")
-        display(box._repr_mimebundle_() | {"text/plain": _SAVED}, raw=True)
+        show_live(box, _WAKE, {"text/plain": ""})
 
     def _clear(self) -> None:
         self.understood.value = self.summary.value = self.links.value = ""
         self.picture.layout.display = "none"
 
     def _refuse(self, reason: object) -> None:
-        self.summary.value = _paragraph(f"No fit. {reason}", "#B00020")
+        self.summary.value = paragraph(f"No fit. {reason}", ERROR)
 
     def _update(self, _change: object) -> None:
         if not self.upload.value:
             return
         self._clear()
-        self.summary.value = _paragraph("Working…")
+        self.summary.value = paragraph("Working…")
         try:
             with _ONE_AT_A_TIME:
                 self._run(self.upload.value[0])
@@ -123,11 +116,11 @@ class Form:
             warnings.simplefilter("always")
             options = {"fluid": fluid} | keywords(self.reading.value)
             data = read_measurements(io.BytesIO(file["content"]), **options)
-            said = [str(warning.message) for warning in caught if warning.category is UserWarning]
+            said = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
             self.understood.value = (
-                _paragraph(f"{file['name']}: {len(data)} rows")
+                paragraph(f"{file['name']}: {len(data)} rows")
                 + re.sub("<(t[dh])>", _CELL, preview(data).to_html(border=0)).replace("$", "<span>$</span>")
-                + "".join(_paragraph(f"Note: {note}") for note in said)
+                + "".join(paragraph(f"Note: {note}", ERROR) for note in said)
             )
             usual = None if fluid else "1981"
             choices: Json = {

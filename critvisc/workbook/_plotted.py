@@ -1,29 +1,23 @@
-"""The numbers in a figure: in full for CSV, and condensed for the record that a saved notebook keeps."""
+"""The numbers in a figure, and the condensed record of them that a saved notebook keeps."""
 
-import csv
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, PathCollection, QuadMesh
 from matplotlib.container import Container
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike, NDArray
-
-from critvisc._spreadsheet import as_text
 
 Json = dict[str, Any]  # an object of a stored format, or of a notebook's output
 
 # An output of this type holds what a figure or a table shows, for the tests and the book's summary.
 RECORD = "application/vnd.critvisc+json"
 RECORD_VERSION = 1
-EXPORT_DPI = 160
 MEASURED = "measured"  # the gid of what was drawn under `measured`, of which no record holds anything
 _BLOCKS = 12
 _SHORTEST_GRID = 25
@@ -31,71 +25,75 @@ _SMALLEST_POOL = 5
 
 
 class Series(NamedTuple):
+    artist: Artist
     label: str
     xy: NDArray[np.float64]
     z: NDArray[np.float64] | None = None  # the colour's value, or a contour's level
     plain_line: bool = False  # drawn with no markers
-    vouched: bool = False  # drawn with gid="computed": its author says that no measurement went into it
 
 
-def _floats(values: ArrayLike | None) -> NDArray[np.float64]:
+def floats(values: ArrayLike | None) -> NDArray[np.float64]:
     return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
 
 
-def _name(artist: Artist | Container) -> str:
+def legend_text(artist: Artist | Container) -> str:
     """The legend's text; a label with a leading underscore names a series without entering the legend."""
     label = str(artist.get_label() or "")
     return "" if label.startswith(("_child", "_nolegend", "_container")) else label.lstrip("_")
 
 
 def _of_collection(item: Collection) -> Iterator[Series]:
-    name, colors = _name(item), item.get_array()
+    name, colors = legend_text(item), item.get_array()
     if isinstance(item, QuadMesh):
-        corners, values = _floats(item.get_coordinates()), _floats(colors).ravel()
+        corners, values = floats(item.get_coordinates()), floats(colors).ravel()
         if values.size < corners[..., 0].size:
             corners = (corners[1:, 1:] + corners[:-1, :-1]) / 2
-        yield Series(name, corners.reshape(-1, 2), values)
+        yield Series(item, name, corners.reshape(-1, 2), values)
     elif isinstance(item, ContourSet):
         for level, path in zip(item.levels, item.get_paths(), strict=False):
-            yield Series(name, _floats(path.vertices), np.full(len(path), level))
+            yield Series(item, name, floats(path.vertices), np.full(len(path), level))
     elif isinstance(item, PathCollection):
-        yield Series(name, _floats(item.get_offsets()), None if colors is None else _floats(colors))
+        yield Series(item, name, floats(item.get_offsets()), None if colors is None else floats(colors))
     else:
-        outlines = (_floats(path.vertices) for path in item.get_paths())
-        yield Series(name, np.concatenate([np.empty((0, 2)), *outlines]))
+        outlines = (floats(path.vertices) for path in item.get_paths())
+        yield Series(item, name, np.concatenate([np.empty((0, 2)), *outlines]))
 
 
-def _series(ax: Axes, *, rows: bool) -> Iterator[Series]:
+def _of_image(image: AxesImage) -> Series:
+    """The centre of each pixel, with its value."""
+    values, (left, right, bottom, top) = floats(image.get_array()), image.get_extent()
+    first, last = (top, bottom) if image.origin == "upper" else (bottom, top)
+    down, across = ((np.indices(values.shape)[n].ravel() + 0.5) / values.shape[n] for n in (0, 1))
+    centres = np.column_stack([left + across * (right - left), first + down * (last - first)])
+    return Series(image, legend_text(image), centres, values.ravel())
+
+
+def all_series(ax: Axes, *, rows: bool) -> Iterator[Series]:
     """All that is drawn in the axes; without ``rows``, less what was drawn under `measured`."""
 
     def wanted(artist: Artist) -> bool:
         return rows or artist.get_gid() != MEASURED
 
-    bars = {bar.lines[0]: _name(bar) for bar in ax.containers if hasattr(bar, "lines")}
+    bars = {bar.lines[0]: legend_text(bar) for bar in ax.containers if hasattr(bar, "lines")}
     for line in filter(wanted, ax.lines):
         plain = line.get_marker() in ("None", "none", "") and line not in bars
-        label, xy = bars.get(line) or _name(line), _floats(line.get_xydata())
-        yield Series(label, xy, plain_line=plain, vouched=line.get_gid() == "computed")
+        yield Series(line, bars.get(line) or legend_text(line), floats(line.get_xydata()), plain_line=plain)
     for item in filter(wanted, ax.collections):
         yield from _of_collection(item)
     for patch in filter(wanted, ax.patches):
-        yield Series(
-            _name(patch), _floats(patch.get_patch_transform().transform_path(patch.get_path()).vertices)
-        )
-    for image in filter(wanted, ax.images):
-        values = _floats(image.get_array())
-        down, across = np.indices(values.shape)[:2]
-        yield Series(_name(image), _floats(np.column_stack([across.ravel(), down.ravel()])), values.ravel())
+        outline = patch.get_patch_transform().transform_path(patch.get_path())
+        yield Series(patch, legend_text(patch), floats(outline.vertices))
+    yield from map(_of_image, filter(wanted, ax.images))
 
 
-def _computed(series: Series) -> bool:
+def computed(series: Series) -> bool:
     """Whether this is surely no measurement: vouched for, or a line over many even steps, linear or log."""
 
     def even(values: NDArray[np.float64]) -> bool:
         steps = np.diff(values)
         return bool(steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-7, atol=0))
 
-    if series.vouched:
+    if series.artist.get_gid() == "computed":  # its author's word that it holds no row
         return True
     if not series.plain_line or len(series.xy) < _SHORTEST_GRID:
         return False
@@ -138,9 +136,9 @@ def figure_record(fig: Figure, name: str, *, withhold: bool = False) -> Json:
         words += [text.get_text() for text in ax.texts if text.get_gid() != MEASURED]
         logs = ax.get_xscale() == "log", ax.get_yscale() == "log", False
         pools: dict[str, list[NDArray[np.float64]]] = {"x": [], "y": [], "z": []}
-        for number, series in enumerate(_series(ax, rows=False), 1):
+        for number, series in enumerate(all_series(ax, rows=False), 1):
             key = f"{panel}.{number:02} {series.label}".strip()
-            if pooled := withhold and not _computed(series):
+            if pooled := withhold and not computed(series):
                 words.append(series.label)
             for axis, values, log in zip(pools, (*series.xy.T, series.z), logs, strict=True):
                 if values is not None and pooled:
@@ -152,50 +150,3 @@ def figure_record(fig: Figure, name: str, *, withhold: bool = False) -> Json:
                 curves[f"{panel} pooled, {axis}"] = _condensed(np.concatenate(pool), log, pooled=True)
     words = [word for word in words if word]
     return {"version": RECORD_VERSION, "kind": "figure", "name": name, "words": words, "curves": curves}
-
-
-def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[Json]:
-    """Each series with its place, its words and its numbers; with ``withhold``, only the computed curves."""
-    for panel, ax in enumerate(fig.axes, 1):
-        x_axis = next(filter(None, (a.get_xlabel() for a in ax.get_shared_x_axes().get_siblings(ax))), "")
-        y_axis = next(filter(None, (a.get_ylabel() for a in ax.get_shared_y_axes().get_siblings(ax))), "")
-        for number, series in enumerate(_series(ax, rows=not withhold), 1):
-            if not withhold or _computed(series):
-                x, y = series.xy.T.tolist()
-                z = [] if series.z is None else series.z.tolist()
-                yield {"heading": [panel, number, series.label, x_axis, y_axis], "x": x, "y": y, "z": z}
-
-
-def write_csv(all_series: Iterable[Json], path: Path) -> None:
-    """Write what `plotted` gives, with a row a point."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(["panel", "series", "label", "x_axis", "y_axis", "x", "y", "z"])
-        for series in all_series:
-            panel, number, *words = series["heading"]
-            heading = [panel, number, *map(as_text, words)]
-            colors = series["z"] or [""] * len(series["x"])
-            writer.writerows(
-                [*heading, *point] for point in zip(series["x"], series["y"], colors, strict=True)
-            )
-
-
-@contextmanager
-def _layout_held(fig: Figure) -> Iterator[None]:
-    """Leave the panels where they are: laying them out again for each file takes longer than drawing them."""
-    engine = fig.get_layout_engine()
-    with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
-        fig.set_layout_engine(None)
-        try:
-            yield
-        finally:
-            fig.set_layout_engine(engine)
-
-
-def export(fig: Figure, stem: Path) -> None:
-    """Write a figure that has been drawn as PNG and PDF, and its plotted numbers as CSV."""
-    stem.parent.mkdir(parents=True, exist_ok=True)
-    with _layout_held(fig):
-        fig.savefig(stem.with_suffix(".png"), dpi=EXPORT_DPI)
-        fig.savefig(stem.with_suffix(".pdf"), dpi=EXPORT_DPI, metadata={"CreationDate": None})
-    write_csv(plotted(fig), stem.with_suffix(".csv"))

@@ -10,12 +10,15 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from IPython.display import display
 
 from critvisc._paths import NOTEBOOKS
 from critvisc.workbook._plotted import RECORD, RECORD_VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FOLDER = "saved"
 _VERSION = 1
@@ -31,6 +34,15 @@ def lacking(needs: Sequence[str]) -> list[str]:
     from critvisc import datasets  # here, since it brings in pandas and Pint, which some notebooks never use
 
     return [name for name in needs if datasets.load(name) is None]
+
+
+def fetched(name: str) -> "pd.DataFrame":
+    """The rows of a set of measurements, as ``datasets.load`` gives them; an error if it is not fetched."""
+    from critvisc import datasets
+
+    if (rows := datasets.load(name)) is None:
+        raise ValueError(f"The measurements {name!r} have not been fetched: {_command(to_fetch([name]))}.")
+    return rows
 
 
 def name_of(function: object) -> str:

@@ -12,13 +12,15 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from critvisc.workbook._plotted import EXPORT_DPI, RECORD, figure_record, plotted, write_csv
+from critvisc.workbook._export import EXPORT_DPI, NUMBERS, plotted, write_csv
+from critvisc.workbook._plotted import RECORD, figure_record
 from critvisc.workbook._saved import keep, read
 
 
 def keep_figure(fig: Figure, stem: Path, needs: Sequence[str]) -> None:
     curves = [
-        curve | {axis: " ".join(f"{number:.7g}" for number in curve[axis]) for axis in "xyz"}
+        curve
+        | {axis: " ".join(f"{number:.7g}" for number in curve[axis]) for axis in NUMBERS if axis in curve}
         for curve in plotted(fig, withhold=True)
     ]
     record = figure_record(fig, stem.name, withhold=True)
@@ -28,7 +30,7 @@ def keep_figure(fig: Figure, stem: Path, needs: Sequence[str]) -> None:
     Image.open(png).convert("RGB").save(stem.with_suffix(".png"), compress_level=9)
 
 
-def show_saved_figure(path: Path) -> None:
+def show_saved_figure(path: Path, unfetched: Sequence[str]) -> None:
     """Show the picture that goes with this JSON file, and export it as a live figure would be."""
     content, picture = read(path), path.with_suffix(".png")
     if folder := os.environ.get("CRITVISC_EXPORT"):
@@ -39,8 +41,10 @@ def show_saved_figure(path: Path) -> None:
             page = Figure(figsize=(image.width / EXPORT_DPI, image.height / EXPORT_DPI), dpi=EXPORT_DPI)
             page.figimage(np.asarray(image))
         page.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
-        curves = (curve | {axis: curve[axis].split() for axis in "xyz"} for curve in content["curves"])
-        write_csv(curves, stem.with_suffix(".csv"))
+        curves = (
+            curve | {axis: curve.get(axis, "").split() for axis in NUMBERS} for curve in content["curves"]
+        )
+        write_csv(curves, stem.with_suffix(".csv"), unfetched)
     bundle = {
         "image/png": base64.b64encode(picture.read_bytes()).decode(),
         "text/plain": f"<Figure {path.stem}>",

@@ -19,7 +19,7 @@ function render({ model, el }) {
     if (!input.files.length) return;
     [file, id] = [input.files[0], Math.random().toString(36)];
     input.value = ""; // so that the same file can be chosen again after an edit
-    showProgress(`${file.name}: waiting for the kernel…`);
+    showProgress(`${file.name}: waiting for the kernel… If it has been restarted, run this cell again.`);
     model.send({ id, name: file.name, size: file.size });
   }
 

@@ -12,6 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from critvisc._commands.book.pages import write_book
 from critvisc._commands.save import WIDGET
 from critvisc._paths import DATA, NOTEBOOKS
+from critvisc.workbook._export import write_csv
 from critvisc.workbook._plotted import RECORD
 
 SAVED = {path.stem: nbformat.read(path, as_version=4) for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
@@ -92,7 +93,7 @@ def test_a_chapter_is_typeset_and_self_contained(book, name):
     assert page.main.text.count("saved pictures and statistics stand in") <= 1
 
 
-def test_figures_are_numbered_and_captioned(tmp_path):
+def test_figures_are_captioned(tmp_path):
     def figure(name, caption):
         cell = shown({"image/png": "AAAA", RECORD: {"kind": "figure", "name": name}})
         words = {"text/markdown": caption, RECORD: {"kind": "caption", "name": name}}
@@ -103,8 +104,24 @@ def test_figures_are_numbered_and_captioned(tmp_path):
         tmp_path, figure("a", "The *first*."), shown({"image/png": "AAAA"}), figure("b", "Of $x$.")
     )
     first, second = page.select("figcaption")
-    assert first.text.startswith("Figure 1.1. The first.") and second.text.startswith("Figure 1.2. Of x.")
+    assert first.text.startswith("The first.") and second.text.startswith("Of x.")
     assert second.math and page.text.count("The first") == 1
+
+
+def test_a_csv_with_no_number_has_no_link_and_old_downloads_go_with_their_page(tmp_path):
+    (tmp_path / "a.png").write_bytes(b"picture")
+    write_csv([], tmp_path / "a.csv", ["steam"])
+    page = chapter(tmp_path, shown({"image/png": "AAAA", RECORD: {"kind": "figure", "name": "a"}}))
+    assert [link["href"] for link in page("a")] == ["downloads/a.png"] and "no CSV, since" in page.text
+    (tmp_path / "downloads" / "mine.png").touch()
+    chapter(tmp_path)
+    assert [path.name for path in (tmp_path / "downloads").iterdir()] == ["mine.png"]
+
+
+def test_a_line_of_equations_is_cut_only_between_them(tmp_path):
+    line = r"$$a = \left(b \qquad c\right), \qquad\qquad d = {e \qquad f}. \qquad (2.1)$$"
+    parts = chapter(tmp_path, new_markdown_cell(line)).select(".equation > span")
+    assert [part.text for part in parts] == ["a=(bc),", "d=ef.", "(2.1)"]
 
 
 def test_a_folder_with_no_front_notebook_gets_a_list_of_its_chapters(tmp_path):

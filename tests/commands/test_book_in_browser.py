@@ -1,8 +1,13 @@
 """The HTML book in a real browser, opened from files."""
 
 import io
+import re
 import shutil
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+from urllib.parse import quote
 
 import nbformat
 import numpy as np
@@ -105,6 +110,8 @@ def test_a_preset_moves_two_sliders_at_once(browser, swatch):
         page.get_by_role("button", name="olive <b>").click()
         assert colour(page) == [125, 125, 0] and page.locator(".value").all_inner_texts() == ["125", "125"]
         assert page.get_by_role("combobox", name="blue").input_value() == "0"
+        knob = float(page.get_by_role("slider", name="green").input_value())
+        assert 30 * knob == pytest.approx(125)  # its positions are 30 apart
         page.get_by_role("slider", name="green").press("ArrowRight")
         assert colour(page) == [90, 150, 0] and not page.locator("[aria-pressed=true]").count()
 
@@ -192,6 +199,50 @@ def test_search_leads_to_the_section(browser, index, device):
         box.fill("Ising universality")
         found.locator("a", has_text="Bibliography").click()
         expect(page.get_by_role("heading", name="Why all fluids behave alike")).to_be_in_viewport()
+
+
+def test_search_finds_symbols_as_typed_and_enter_and_back_work(browser, index):
+    with reading(browser, index, **DESKTOP) as page:
+        box, found = page.locator(".bar:visible input"), page.locator(".bar:visible ol li")
+        for typed, first in [
+            ("q_D", "Symbols: .*q_D"),
+            ("rho_c", "Symbols: .*ρ_c"),
+            ("x_eta", "Symbols: .*x_η"),
+            (r"$\xi_0$", "Symbols: .*ξ_0"),
+            ("cut-off", "cutoff"),
+            ('"universality"', "universality"),
+            ('"correlation length"', "correlation length"),
+            ("errata", "^C\\."),
+        ]:
+            box.fill(typed)
+            expect(found.first).to_have_text(re.compile(first, re.IGNORECASE), timeout=20000)
+        box.press("Enter")
+        page.wait_for_url("**/C_errata.html")
+        page.go_back()
+        expect(box).to_have_value("errata")
+        expect(found.first).to_be_visible()
+
+
+def test_on_a_phone_no_equations_number_is_hidden(browser, index):
+    with reading(browser, index.with_name("01_crossover_function.html"), **PHONE) as page:
+        numbers = page.locator(".equation > span").filter(has_text=re.compile(r"^\(\d\.\d+\)$"))
+        assert numbers.count() >= 3
+        for box in (number.bounding_box() for number in numbers.all()):
+            assert box["x"] >= 0 and box["x"] + box["width"] <= PHONE["viewport"]["width"]
+
+
+def test_a_download_is_saved_and_the_page_stays(browser, swatch):
+    handler = partial(SimpleHTTPRequestHandler, directory=swatch.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, browser.new_context() as context:
+        Thread(target=server.serve_forever, daemon=True).start()
+        page = context.new_page()
+        page.goto(address := f"http://127.0.0.1:{server.server_port}/{quote(swatch.name)}")
+        for kind in ("png", "pdf", "csv"):
+            with page.expect_download() as download:
+                page.get_by_role("link", name=kind.upper(), exact=True).click()
+            exported = swatch.parents[1] / "figures" / f"swatch.{kind}"
+            assert download.value.path().read_bytes() == exported.read_bytes() and page.url == address
+        server.shutdown()
 
 
 @pytest.mark.parametrize("chapter", sorted({paper.notebook for paper in paper_figures().values()}))

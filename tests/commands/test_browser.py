@@ -2,8 +2,10 @@
 
 import ast
 import json
+import sys
 import urllib.error
 import urllib.request
+from contextlib import contextmanager
 
 import nbformat
 import psutil
@@ -15,6 +17,7 @@ from playwright.sync_api import expect
 from benchmarks._browser import PATIENCE, jupyterlab, opened
 from critvisc import datasets, fit, read_measurements
 from critvisc._paths import DATA, NOTEBOOKS
+from critvisc.workbook._live import WIDGET
 from critvisc.workbook._plotted import RECORD
 from critvisc.workbook._status import paper_figures
 
@@ -109,6 +112,71 @@ def test_open_run_and_slide(browser, server, name):
                 cell = notebook.cells.filter(has_text=f"After {paper.label}.")
                 expect(cell.locator(".widget-slider").first).to_be_attached()
         slide_each(notebook)
+
+
+@pytest.mark.parametrize("program", ["critvisc", "jupyter"])
+def test_pictures_outlive_the_server(browser, tmp_path, program):
+    """Under `critvisc lab`, and under a JupyterLab with none of our settings."""
+    name = "06_validity_bounds"
+    outputs = [output.get("data", {}) for cell in SAVED[name].cells for output in cell.get("outputs", [])]
+    pictures = sum("image/png" in data for data in outputs)
+    nbformat.write(SAVED[name], path := tmp_path / f"{name}.ipynb")
+    options = ["--notebooks", "."] if program == "critvisc" else ["--ip=127.0.0.1", "--allow-root"]
+
+    @contextmanager
+    def visit():
+        command, settings = [sys.executable, "-m", program], {}
+        with (
+            jupyterlab(tmp_path, *options, command=command, settings=settings) as server,
+            opened(browser, server, path.name) as notebook,
+        ):
+            yield notebook, notebook.cells.get_by_text("To wake its sliders").locator("visible=true")
+
+    def expect_stills(notebook, advice):
+        expect(advice).to_have_count(with_sliders)
+        expect(notebook.cells.locator(".jp-OutputArea img:visible")).to_have_count(pictures)
+        assert len(notebook.pictures()) == pictures and notebook.problems() == []
+
+    with visit() as (notebook, advice):
+        notebook.run_all()
+        with_sliders = notebook.cells.locator(".critvisc-live").count()
+        assert with_sliders > 0 and len(notebook.pictures()) == pictures and advice.count() == 0
+        notebook.save()
+        notebook.page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+        expect_stills(notebook, advice)
+    assert path.read_text("utf-8").count(WIDGET) == with_sliders
+    with visit() as (notebook, advice):
+        assert notebook.cells.get_by_text("model not found").count() == with_sliders  # trusted, and hidden
+        expect_stills(notebook, advice)
+    if program == "jupyter":
+        (tmp_path / "JUPYTER_DATA_DIR" / "nbsignatures.db").unlink()  # as on a colleague's computer
+        with visit() as (notebook, advice):
+            expect_stills(notebook, advice)
+
+
+def test_a_card_leads_to_its_figure(browser, server):
+    with opened(browser, server, "00_start_here.ipynb") as notebook:
+        notebook.cells.locator("a", has_text="Kim 1989, Fig. 4").last.click()
+        cell = notebook.cells.filter(has_text="After Kim 1989, Fig. 4.")
+        expect(cell.locator(".jp-OutputArea img")).to_be_in_viewport(ratio=0.5)
+
+
+def test_a_logarithmic_slider_takes_typed_values_and_presets_exactly(browser, server):
+    source = HELD.replace("slope=0", "slope=7").replace(
+        "0, 100, 1)", '0.01, 100, 0.1, log=True), presets={"slow": {"slope": 0.14}}'
+    )
+    write_notebook(server.root / "log" / "log.ipynb", source)
+    (server.root / "log" / "go").touch()
+    with opened(browser, server, "log/log.ipynb") as notebook:
+        notebook.run_all()
+        readout = notebook.cells.locator(".widget-readout")
+        readout.fill("30")
+        readout.press("Enter")
+        notebook.settle()
+        notebook.cells.get_by_role("button", name="slow").click()
+        expect(readout).to_have_text("0.140")
+        notebook.settle()
+        assert notebook.ask("drawn") == "[7.0, 30.0, 0.14]"
 
 
 def test_the_sliders_work_with_fetched_measurements_too(browser, outside, tmp_path, monkeypatch):

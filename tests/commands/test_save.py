@@ -77,7 +77,7 @@ def test_it_is_saved_as_a_reader_without_the_data_gets_it(saved):
     assert "critvisc fetch all" in first_note["text/plain"]
     assert second_note["text/markdown"] == third_note["text/markdown"] == ""
     assert "5.40 of 6" in scores["text/plain"] and count["text/plain"] == "There are 6 rows."
-    assert notebook.cells[2].metadata.jupyter.source_hidden
+    assert notebook.cells[2].metadata.jupyter.source_hidden and notebook.cells[2].id == "hump"
 
 
 def test_no_row_enters_any_file(saved):
@@ -89,8 +89,9 @@ def test_no_row_enters_any_file(saved):
 
 def test_with_the_data_the_cells_recompute_and_have_their_sliders(saved):
     fresh = list(records(Execution(saved, {"CRITVISC_CACHE": str(saved.parents[1] / "cache")}).run()))
-    assert [data[RECORD]["kind"] for data in fresh] == ["figure", "table", "answer"] and WIDGET in fresh[0]
-    assert fresh[0][RECORD] == json.loads((saved.parent / "saved" / "hump.json").read_text("utf-8"))["record"]
+    assert [data[RECORD]["kind"] for data in fresh] == ["controls", "figure", "table", "answer"]
+    assert WIDGET in fresh[0]
+    assert fresh[1][RECORD] == json.loads((saved.parent / "saved" / "hump.json").read_text("utf-8"))["record"]
 
 
 def test_saving_without_the_data_changes_nothing_and_says_so(saved, without_data, capsys):
@@ -115,7 +116,9 @@ def test_figures_without_the_data_keeps_the_files_and_ends_with_what_it_lacked(
     assert "5.40 of 6" in said and "critvisc fetch steam" in said.splitlines()[-1]
     assert {path.name for path in (tmp_path / "figures").iterdir()} == {"hump.png", "hump.pdf", "hump.csv"}
     curves = pd.read_csv(tmp_path / "figures" / "hump.csv")
-    assert set(curves.label) == {"model"} and len(curves) == 30 and curves.y.iloc[-1] == 9
+    assert list(curves.label[:-1]) == ["model"] * 30 and curves.y.iloc[-2] == 9
+    assert curves.note.iloc[-1].startswith("Withheld")
+    assert "CSV</a> without other people's points" in (tmp_path / "book" / "01_rows.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from PIL import Image
 from critvisc import datasets
 from critvisc.workbook import (
     _explore,
+    _live,
     _saved,
     _saved_figure,
     _table,
@@ -26,6 +27,7 @@ from critvisc.workbook import (
     slider,
     table,
 )
+from critvisc.workbook import fetched as rows_of
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._plotted import RECORD
 
@@ -62,7 +64,7 @@ def pixels(picture):
 @pytest.fixture
 def shown(monkeypatch, tmp_path):
     bundles = []
-    for module in (_explore, _saved, _saved_figure, _table):
+    for module in (_explore, _live, _saved, _saved_figure, _table):
         monkeypatch.setattr(module, "display", lambda bundle, **_: bundles.append(bundle))
     monkeypatch.setattr(_saved, "_announced", [])
     monkeypatch.setattr(datasets, "load", lambda name: None)
@@ -79,7 +81,9 @@ def fetched(shown, tmp_path):
         patch.setenv("CRITVISC_EXPORT", str(tmp_path / "fetched"))
         patch.setenv("CRITVISC_FRAMES", "1")
         explore(hump, **controls())
-    return shown.pop()
+    _, picture = shown
+    shown.clear()
+    return picture
 
 
 def test_the_saved_points_stand_where_the_rows_do_at_every_position(fetched, shown, monkeypatch):
@@ -94,11 +98,11 @@ def test_the_saved_points_stand_where_the_rows_do_at_every_position(fetched, sho
         """The largest difference of the means over blocks of 5 pixels, which edges alone keep small."""
         return abs((one - other).reshape(60, 5, 100, 5, 3).mean(axis=(1, 3))).max()
 
-    live, saved = pictures(fetched), pictures(shown[0])
+    live, saved = pictures(fetched), pictures(shown[1])
     assert len(saved) == 4
     for n, picture in enumerate(saved):
         assert [apart(picture, other) < 60 for other in live] == [m == n for m in range(4)]
-    assert shown[0][RECORD] == fetched[RECORD]
+    assert shown[1][RECORD] == fetched[RECORD]
 
 
 def test_no_row_is_kept_or_exported_without_the_sets(fetched, shown, tmp_path, monkeypatch):
@@ -109,8 +113,41 @@ def test_no_row_is_kept_or_exported_without_the_sets(fetched, shown, tmp_path, m
     texts = [path.read_text("utf-8") for path in (*files, tmp_path / "unfetched" / "hump.csv")]
     for text in (*texts, json.dumps(fetched[RECORD])):
         assert not [number for number in ROWS.ravel() if str(number)[:-1] in text]
-    assert set(pd.read_csv(tmp_path / "unfetched" / "hump.csv").label) == {"model"}
-    assert (pd.read_csv(tmp_path / "fetched" / "hump.csv").label == "first run").sum() == len(ROWS)
+    without, whole = (pd.read_csv(tmp_path / folder / "hump.csv") for folder in ("unfetched", "fetched"))
+    assert set(without.label[:-1]) == {"model"} and "critvisc fetch steam" in without.note.iloc[-1]
+    assert (whole.label == "first run").sum() == len(ROWS) and whole.note.isna().all()
+
+
+def test_rows_that_are_not_fetched_give_the_advice_to_fetch(shown, monkeypatch):
+    with pytest.raises(ValueError, match="run `critvisc fetch steam`"):
+        rows_of("steam")
+    monkeypatch.setattr(datasets, "load", lambda name: ROWS)
+    assert rows_of("steam") is ROWS
+
+
+def test_the_saved_points_of_a_release_are_still_drawn(shown, tmp_path):
+    release = Path(__file__).parents[1] / "released" / "0.3.0" / "xenon_exponent-xenon_in_orbit.json"
+    (tmp_path / "saved").mkdir()
+    for suffix in (".json", ".png"):
+        shutil.copy(release.with_suffix(suffix), tmp_path / "saved")
+    fig, axes = figure(2)
+    for ax, panel in zip(axes, json.loads(release.read_text("utf-8"))["panels"], strict=True):
+        ax.set(
+            **dict(
+                zip(("xscale", "yscale", "xlabel", "ylabel"), panel["scales"] + panel["labels"], strict=True)
+            )
+        )
+        ax.axis(panel["limits"])
+
+    def xenon_in_orbit():
+        pytest.fail("drawn without its data")
+
+    xenon_in_orbit.__qualname__ = "xenon_exponent.<locals>.xenon_in_orbit"
+    measured(fig, needs=["steam"])(xenon_in_orbit)
+    fig.canvas.draw()
+    red, _, blue, _ = np.asarray(fig.canvas.buffer_rgba(), dtype=int).T
+    assert (blue - red > 100).sum() > 500
+    assert axes[0].get_legend_handles_labels()[1] == ["measured, Berg et al. 1999"]
 
 
 @pytest.mark.parametrize(

@@ -9,17 +9,22 @@ from critvisc._commands.save import WIDGET
 from critvisc.workbook import (
     _answer,
     _explore,
+    _gallery,
+    _live,
     answer,
     choice,
+    displaced,
     explore,
     figure,
+    gallery,
     label_curve,
     legend,
     points,
     slider,
     table,
 )
-from critvisc.workbook._plotted import RECORD, export, plotted
+from critvisc.workbook._export import export, plotted
+from critvisc.workbook._plotted import RECORD
 from critvisc.workbook._render import Renderer
 
 X = np.linspace(1, 10, 20)
@@ -66,7 +71,7 @@ def test_figures_made_outside_explore_are_independent():
 @pytest.fixture
 def shown(monkeypatch):
     bundles = []
-    for module in (_answer, _explore):
+    for module in (_answer, _explore, _gallery, _live):
         monkeypatch.setattr(module, "display", lambda bundle, raw: bundles.append(bundle))
     return bundles
 
@@ -74,7 +79,7 @@ def shown(monkeypatch):
 def test_sliders_start_at_the_defaults(shown):
     control = slider("slope", 0, 3, 0.1)
     explore(draw, slope=control)
-    assert control.value == 1 and len(shown) == 1
+    assert control.value == 1 and len(shown) == 2
     with pytest.raises(ValueError, match="outside its slider"):
         explore(draw, slope=slider("slope", 2, 3, 0.1))
     with pytest.raises(ValueError, match="no argument 'slop'"):
@@ -89,6 +94,51 @@ def test_export_holds_the_plotted_numbers(tmp_path):
     assert model.y.to_numpy() == pytest.approx(2 * X)
     assert (model.x_axis.iloc[0], model.y_axis.iloc[0]) == ("x / s", "y / m")
     assert (rows.label == "'=measured").sum() == X.size
+
+
+def csv_of(fig, folder):
+    export(fig, folder / "name")
+    return pd.read_csv(folder / "name.csv")
+
+
+def test_a_displaced_curve_is_drawn_higher_and_exported_as_it_is(tmp_path):
+    fig, ax = figure()
+    (true,) = ax.plot(X, X, transform=displaced(ax, 6), label="_650 K")
+    (added,) = ax.plot(X, X + 6, gid="guide")
+    for line in (true, added):
+        label_curve(line, "here", x=4)
+    rows = csv_of(fig, tmp_path)
+    assert (
+        rows.y.to_numpy() == pytest.approx(X) and set(rows.y_offset) == {6} and set(rows.label) == {"650 K"}
+    )
+    drawn = [line.get_transform().transform(line.get_xydata()) for line in (true, added)]
+    assert drawn[0] == pytest.approx(drawn[1]) and ax.get_ylim()[0] > 6
+    assert ax.texts[0].get_window_extent().extents == pytest.approx(ax.texts[1].get_window_extent().extents)
+
+
+def test_export_has_errors_as_columns_plain_axes_and_no_guides(tmp_path):
+    fig, ax = figure()
+    ax.errorbar([1, 2], [3, 4], [[0.1, 0.2], [0.3, 0.4]], 0.5, capsize=2, label=r"$x_\eta$")
+    ax.axhline(0), ax.axvline(1), ax.axvspan(1, 2), ax.plot([0, 1], [0, 1], transform=ax.transAxes)
+    ax.set(xlabel=r"$\rho$ / kg m$^{-3}$", ylabel="two\nlines")
+    rows = csv_of(fig, tmp_path)
+    assert rows[["label", "x_axis", "y_axis"]].values.tolist() == [["x_η", "ρ / kg m^-3", "two lines"]] * 2
+    expected = np.array([[0.5, 0.5, 0.1, 0.3], [0.5, 0.5, 0.2, 0.4]])
+    assert rows.filter(like="_error_").to_numpy() == pytest.approx(expected)
+
+
+def test_export_gives_a_bar_as_its_value_and_name_and_a_pixel_at_its_place(tmp_path):
+    fig, (bars, shades) = figure(2)
+    bars.barh(["argon", "xenon"], [3, 5], label="rms")
+    fig.colorbar(shades.imshow([[1, 2], [3, 4]], extent=(0, 10, 0, 100)))
+    rows = csv_of(fig, tmp_path)
+    assert rows[["label", "x", "note"]][:2].values.tolist() == [["rms", 3, "argon"], ["rms", 5, "xenon"]]
+    assert rows[["x", "y", "z"]][2:].values.tolist() == [
+        [2.5, 75, 1],
+        [7.5, 75, 2],
+        [2.5, 25, 3],
+        [7.5, 25, 4],
+    ]
 
 
 def test_export_shows_the_figure_as_laid_out_and_leaves_it_fit_for_its_sliders(tmp_path):
@@ -190,7 +240,23 @@ def test_the_caption_of_a_papers_figure_has_its_status(shown):
         return draw()
 
     explore(kim1989_fig3, caption="Carbon dioxide.")
-    status = "*After Kim 1989, Fig. 3. Curves computed; none of the paper's points.*"
-    assert shown[1]["text/markdown"] == f"Carbon dioxide. {status}"
+    status = "*Curves computed; none of the paper's points.*"
+    assert shown[1]["text/markdown"] == f"**After Kim 1989, Fig. 3.** Carbon dioxide. {status}"
     explore(kim1989_fig3, caption=choice("an argument of that name", "ab"))
-    assert len(shown) == 3 and WIDGET in shown[2]
+    assert len(shown) == 4 and WIDGET in shown[2]
+
+
+def test_the_picture_does_not_share_its_output_with_the_widget(shown):
+    explore(draw, slope=slider("slope", 0, 3, 0.1))
+    controls, picture = shown
+    assert WIDGET in controls and "image/png" not in controls and "Run All" in controls["text/markdown"]
+    assert "image/png" in picture and WIDGET not in picture
+
+
+def test_the_gallery_links_to_cells_and_names_what_is_missing(shown, monkeypatch):
+    drawn = {name: one for name, one in _gallery.saved_figures().items() if not name.startswith("kim")}
+    monkeypatch.setattr(_gallery, "saved_figures", lambda: drawn)
+    gallery(["zozulya1974_fig2", "kim1989_fig1", "kim1989_fig2"])
+    html = shown[0]["text/html"]
+    assert f"02_nitrogen_experiment.ipynb#cell-id={drawn['zozulya1974_fig2'].cell}" in html
+    assert "Kim 1989, Fig. 1; Kim 1989, Fig. 2. " in html and "07_van_der_waals_phonons</a> is absent" in html

@@ -1,11 +1,13 @@
 """One cell as HTML: its text or code, and of each output the richest form that works without a kernel."""
 
+import csv
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from html import escape
-from itertools import count
 from pathlib import Path
+from urllib.parse import quote
 
 from nbconvert.filters.ansi import strip_ansi
 from nbformat import NotebookNode
@@ -15,12 +17,15 @@ from pygments.lexers import PythonLexer
 
 from critvisc._commands.book.markdown import to_html
 from critvisc._commands.book.sliders import controls_html
-from critvisc._commands.save import WIDGET, folded
+from critvisc._commands.save import folded
+from critvisc.workbook._export import WITHHELD
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._gallery import Drawn, cards
+from critvisc.workbook._live import STILL, WIDGET
 from critvisc.workbook._plotted import RECORD, Json
 
-_EXPORTS = ("png", "pdf", "csv")
+DOWNLOADS = "downloads"  # the book's own copy of the exported figures
+_LIVE_ONLY = '<p class="note">In JupyterLab there are controls here.</p>'
 # Code passes as a comment until the page is written: parsing its many tags would treble the book's time.
 _SEALED = "<!--code{}code-->"
 
@@ -30,22 +35,37 @@ class Place:
     """Where an output stands in the book."""
 
     book: Path
-    exported: str  # the address of the exported figures' folder, relative to the page
+    exported: Path  # the folder of the exported figures
     drawn: Mapping[str, Drawn]  # the whole book's figures
     stem: str  # how the names of its frames begin: the chapter's name, then numbers
-    figures: Iterator[int] = field(default_factory=lambda: count(1))  # runs through the chapter
 
     def within(self, number: int) -> "Place":
         return replace(self, stem=f"{self.stem}-{number}")
 
-    def next_figure(self) -> str:
-        """Such as "Figure 4.2", in a notebook whose name begins with 04_."""
-        chapter = re.match(r"0*([1-9]\d*|[A-Z])_", self.stem)
-        return f"Figure {f'{chapter[1]}.' if chapter else ''}{next(self.figures)}"
-
 
 def _record(output: NotebookNode) -> Json:
     return output.get("data", {}).get(RECORD, {})
+
+
+def _link(file: Path, book: Path) -> str:
+    """Browsers ignore ``download`` on a page opened from disk; the file then opens beside the page."""
+    shutil.copyfile(file, book / DOWNLOADS / file.name)
+    return f'<a href="{DOWNLOADS}/{quote(file.name)}" download target="_blank">{file.suffix[1:].upper()}</a>'
+
+
+def _downloads(name: str, place: Place) -> list[str]:
+    """Copy a figure's files into the book, and return the links. A CSV with no number gets none."""
+    png, pdf, numbers = (place.exported / f"{name}.{suffix}" for suffix in ("png", "pdf", "csv"))
+    links = [_link(file, place.book) for file in (png, pdf) if file.exists()]
+    if numbers.exists():
+        with numbers.open(encoding="utf-8", newline="") as file:
+            rows = list(csv.DictReader(file))
+        withheld = any(row.get("note", "").startswith(WITHHELD) for row in rows)
+        if any(row["x"] for row in rows):
+            links.append(_link(numbers, place.book) + " without other people's points" * withheld)
+        elif withheld:
+            links.append("no CSV, since its numbers are other people's")
+    return links
 
 
 def _picture(output: NotebookNode, kind: str, caption: str, place: Place) -> str:
@@ -56,14 +76,16 @@ def _picture(output: NotebookNode, kind: str, caption: str, place: Place) -> str
     picture = f'<img src="data:{kind};base64,{"".join(data[kind].split())}" {attributes}>'
     if not name:
         return f"<figure>{picture}</figure>"
-    files = " · ".join(f'<a href="{place.exported}/{name}.{end}">{end.upper()}</a>' for end in _EXPORTS)
+    files = _downloads(_record(output)["name"], place)
     if FRAMES in data:
         picture += controls_html(data[FRAMES], place.stem, place.book)
-        files += " of the starting picture<noscript> · its controls need JavaScript</noscript>"
-    elif WIDGET in data:
-        files += " · its controls work in JupyterLab"
+        files.append(
+            "the files are of the starting picture<noscript> · its controls need JavaScript</noscript>"
+        )
+    elif STILL in data.get("text/html", ""):
+        files.append("its controls work in JupyterLab")
     words = to_html(caption).strip().removeprefix("<p>").removesuffix("</p>") if caption else name
-    below = f'<b>{place.next_figure()}.</b> {words} <span class="files">{files}</span>'
+    below = f'{words} <span class="files">{" · ".join(files)}</span>'
     return f'<figure id="{name}">{picture}<figcaption>{below}</figcaption></figure>'
 
 
@@ -72,8 +94,10 @@ def _output(output: NotebookNode, captions: dict[str, str], place: Place) -> str
     for kind in ("image/png", "image/jpeg"):
         if kind in data:
             return _picture(output, kind, captions.get(record.get("name", ""), ""), place)
-    if record.get("kind") == "caption":
-        return ""  # it stands under its picture
+    if record.get("kind") in ("caption", "controls"):
+        return ""  # they stand under their picture
+    if STILL in data.get("text/html", ""):
+        return _LIVE_ONLY
     if record.get("kind") == "gallery":
         return cards(record["names"], place.drawn, brief=record["brief"])  # this run's, not the saved ones
     for kind in ("image/svg+xml", "text/html"):
@@ -83,7 +107,7 @@ def _output(output: NotebookNode, captions: dict[str, str], place: Place) -> str
         if kind in data:
             return to_html(data[kind])
     if WIDGET in data:
-        return '<p class="note">In JupyterLab there are controls here.</p>'
+        return _LIVE_ONLY
     text = output.get("text") or data.get("text/plain") or "\n".join(output.get("traceback", []))
     return f"<pre>{escape(strip_ansi(text))}</pre>" if text else ""
 

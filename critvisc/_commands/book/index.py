@@ -16,4 +16,6 @@ def index_html(notebooks: Mapping[str, NotebookNode], pages: Mapping[str, Page])
         return f"<li>{pages[name].link()}{to_html(question)}</li>"
 
     chapters = f'<ul class="contents">{"".join(map(entry, notebooks))}</ul>'
-    return f"<h1>{BOOK}</h1>\n{chapters}\n{cards(paper_figures(), drawn_in(notebooks), brief=False)}"
+    drawn = drawn_in(notebooks)
+    gallery = cards([name for name in paper_figures() if name in drawn], drawn, brief=False)
+    return f"<h1>{BOOK}</h1>\n{chapters}\n{gallery}"

@@ -11,6 +11,8 @@ from bs4 import BeautifulSoup
 from latex2mathml.converter import convert_to_element
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
+from critvisc.workbook._plain import plain_math
+
 _FUNCTION = "<mi>(?:(?:arc)?(?:sin|cos|tan|cot)h?|exp|ln|log)</mi>"
 _CALLED = rf"(<msup>{_FUNCTION}.*?</msup>|(?<!<msup>)(?<!<msub>){_FUNCTION})"
 _THIN = '<mspace width="0.167em"></mspace>'
@@ -34,10 +36,11 @@ _MENDS = [
 def _converted(latex: str, display: str) -> str:
     """As the library's own ``convert``, which however leaves the words of \\text{} unescaped."""
     tree = convert_to_element(latex, display=display)
+    typed = escape(plain_math(tree))  # what the search box looks through
     for element in tree.iter():
         if element.text:  # it holds characters and their numeric references side by side
             element.text = re.sub("&(?!#x)", "&amp;", element.text).replace("<", "&lt;").replace(">", "&gt;")
-    return unescape(tostring(tree, encoding="unicode"))
+    return unescape(tostring(tree, encoding="unicode")).replace("<math ", f'<math alttext="{typed}" ', 1)
 
 
 def mathml(latex: str, display: str) -> str:
@@ -54,12 +57,25 @@ def mathml(latex: str, display: str) -> str:
     return markup
 
 
+def _parts(latex: str) -> list[str]:
+    """A displayed line, cut at each \\qquad that stands outside all groups, so that a phone can stack it."""
+    parts, depth = [""], 0
+    for token in re.findall(r"\\[A-Za-z]+|\\.|.", latex, re.DOTALL):
+        depth += (token in ("{", r"\left", r"\begin")) - (token in ("}", r"\right", r"\end"))
+        if token == r"\qquad" and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return [part for part in parts if part.strip()]
+
+
 class _Renderer(IPythonRenderer):
     def inline_math(self, body: str) -> str:
         return mathml(body, "inline")
 
     def block_math(self, body: str) -> str:
-        return f'<span class="equation">{mathml(body, "block")}</span>'
+        parts = "".join(f"<span>{mathml(part, 'block')}</span>" for part in _parts(body))
+        return f'<span class="equation">{parts}</span>'
 
     def latex_environment(self, name: str, body: str) -> str:
         return self.block_math(

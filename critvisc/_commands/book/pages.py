@@ -1,8 +1,8 @@
 """The pages, the files that they share, and the links between them."""
 
 import json
-import os
 import posixpath
+import re
 from collections.abc import Mapping
 from html import escape
 from importlib.resources import files
@@ -14,11 +14,11 @@ from nbconvert.filters.markdown_mistune import InvalidNotebook
 from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
-from critvisc._commands.book.cells import Place, cell_html, unsealed
+from critvisc._commands.book.cells import DOWNLOADS, Place, cell_html, unsealed
 from critvisc._commands.book.contents import BOOK, INDEX, Page, chapter_pages, contents_bar
 from critvisc._commands.book.index import index_html
 from critvisc._commands.book.manual import manual_pages
-from critvisc._commands.book.search import sections, write_search
+from critvisc._commands.book.search import sections, symbols, write_search
 from critvisc._commands.book.sliders import PICTURES
 from critvisc.workbook._gallery import drawn_in
 
@@ -54,19 +54,19 @@ _FORWARD = f"""<!DOCTYPE html>
 """
 
 
-def _relinked(html: str, page: Page, pages: list[Page], folder: Path) -> BeautifulSoup:
+def _relinked(html: str, page: Page, pages: list[Page]) -> BeautifulSoup:
     """Point links to notebooks and the manual at their pages; a link to another file becomes its path."""
     body, addresses = BeautifulSoup(html, "html.parser"), {other.source: other.address for other in pages}
     names = {f"{other.name}.html" for other in pages}
     for anchor in body.find_all("a", href=True):
         address = urlsplit(str(anchor["href"]))
         path = unquote(address.path).removeprefix("./")
-        if address.scheme or address.netloc or not path or path in names:
+        if address.scheme or address.netloc or not path or path in names or anchor.has_attr("download"):
             continue
         source = posixpath.normpath(posixpath.join(posixpath.dirname(page.source), path))
         if source in addresses:
             anchor["href"] = address._replace(path=addresses[source]).geturl()
-        elif not (anchor.find_parent("figcaption") and (folder / path).exists()):
+        else:
             if (shown := path.removeprefix("../")) not in anchor.get_text():
                 anchor.append(f" ({shown})")
             anchor.unwrap()
@@ -99,11 +99,13 @@ def _download(name: str, notebook: NotebookNode, folder: Path) -> str:
 
 
 def remove_book(folder: Path) -> None:
-    """Remove the pages, frames and notebooks of an earlier book, and nothing else that lies there."""
+    """Remove an earlier book's pages, frames, downloads and notebooks, and nothing else that lies there."""
     for path in folder.glob("*.html"):
         with path.open("rb") as file:
             ours = _OURS.encode() in file.read(2000)
         if ours:
+            for name in re.findall(f'href="{DOWNLOADS}/([^"/]+)"', path.read_text("utf-8")):
+                (folder / DOWNLOADS / Path(unquote(name)).name).unlink(missing_ok=True)
             path.unlink()
             (folder / _SOURCES / f"{path.stem}.ipynb").unlink(missing_ok=True)
     for frame in (folder / PICTURES).glob("*-*-*-*-*.*"):
@@ -112,7 +114,7 @@ def remove_book(folder: Path) -> None:
 
 def _prepare(folder: Path) -> None:
     """Write what all pages share."""
-    for part in (PICTURES, _SOURCES):
+    for part in (PICTURES, DOWNLOADS, _SOURCES):
         (folder / part).mkdir(parents=True, exist_ok=True)
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("book.css", "book.js"))
     (folder / "book.css").write_text(HtmlFormatter().get_style_defs(".highlight") + "\n" + style, "utf-8")
@@ -132,12 +134,12 @@ def write_book(
     """Write a page for each notebook, in order, and for the manual under ``root``; return the index."""
     remove_book(folder)
     _prepare(folder)
-    exported, drawn = quote(Path(os.path.relpath(figures, folder)).as_posix()), drawn_in(notebooks)
+    drawn = drawn_in(notebooks)
     of_notebook, texts, downloads = chapter_pages(notebooks), {}, {}
     if all(page.name != INDEX for page in of_notebook.values()):
         texts[Page(INDEX, BOOK, "notebooks/")] = index_html(notebooks, of_notebook)
     for name, page in of_notebook.items():
-        texts[page] = _chapter(name, notebooks[name], Place(folder, exported, drawn, name))
+        texts[page] = _chapter(name, notebooks[name], Place(folder, figures, drawn, name))
         downloads[page] = _download(name, notebooks[name], folder)
         if page.name != name and name.lower() != INDEX:
             (folder / f"{name}.html").write_text(_FORWARD, "utf-8")
@@ -146,8 +148,8 @@ def write_book(
 
     searched = []
     for page, text in (texts | manual).items():
-        body = _relinked(text, page, [*chapters, *manual], folder)
-        searched += sections(page, body)
+        body = _relinked(text, page, [*chapters, *manual])
+        searched += sections(page, body) + symbols(page, body)
         html = _PAGE.format(
             title=escape(page.title),
             contents=contents_bar(chapters, list(manual), page, body),
