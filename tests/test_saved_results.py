@@ -151,3 +151,37 @@ def test_a_stale_picture_is_noticed(part, tmp_path):
     picture.paste("red", (0, 0, 30, 30))
     picture.save(copy.with_suffix(".png"))
     assert len(differences(saved, copy)) == 2
+
+
+def functions(chapter):
+    trees = (ast.parse(cell.source) for cell in BOOK[chapter].cells if cell.cell_type == "code")
+    return {
+        node.name: ast.dump(node) for tree in trees for node in tree.body if type(node) is ast.FunctionDef
+    }
+
+
+def test_the_audits_repeat_the_models_of_the_contest_unchanged():
+    contest, audits = functions("08_models_compared"), functions("D_audits")
+    shared = contest.keys() & audits.keys()
+    assert shared >= {"power_law", "step_function", "crossover_1981", "crossover_1988", "alekhin", "refit"}
+    assert [name for name in shared if contest[name] != audits[name]] == []
+
+
+def test_the_scoreboard_has_every_near_critical_set_of_a_pure_fluid(cache, monkeypatch):
+    monkeypatch.setenv("CRITVISC_CACHE", cache)
+    about = [datasets.load(name).attrs for name in datasets.names()]
+    near = {each["name"] for each in about if each["kind"] == "near-critical" and each["fluid"]}
+    assert set(read(SAVED / "scoreboard.json")["needs"]) == near
+
+
+def test_the_mixtures_lie_as_near_to_the_one_curve_as_to_their_fits():
+    """Notebook 15 writes out the fitted background and enhancement, which must be those of `fit`."""
+    by_hand = {line[0]: line[-1][1] for line in read(SAVED / "reach_and_scatter.json")["values"]}
+    by_fit = {line[0]: line[3][1] for line in read(SAVED / "mixtures_with_and_without.json")["values"]}
+    assert {name: by_hand[name] for name in by_fit} == pytest.approx(by_fit, rel=1e-9)
+
+
+def test_the_quoted_exponent_of_the_binary_liquid_covers_the_choices_that_fit():
+    (_, (_, quoted, error), _, (_, rms)), *others = read(SAVED / "exponent_and_Tc.json")["values"]
+    fitting = [exponent for _, (_, exponent, _), _, (_, other_rms) in others if other_rms < 1.5 * rms]
+    assert len(fitting) >= 5 and fitting == pytest.approx([quoted] * len(fitting), abs=error)
