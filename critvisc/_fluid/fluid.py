@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from critvisc._fluid import _coolprop, display
 from critvisc._fluid.door import Door, Real, State
 from critvisc._fluid.eos.reference import Datum, load
-from critvisc._fluid.states.arrays import Answer, Request, evaluate
+from critvisc._fluid.float_or_array import Values
+from critvisc._fluid.states.arrays import Answer, Request, checked, evaluate
 from critvisc._fluid.states.pseudocritical import highest_peak
 from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.transport.backgrounds import (
@@ -180,7 +181,7 @@ class Fluid(Door):
 
         >>> co2 = Fluid("CO2", scaled=True)
         >>> print(f"{co2.decay_rate(co2.Tc + 0.01, co2.rhoc, q=2e7):.2e}")
-        7.46e+04
+        6.39e+04
         """
         request = self._states.request(T, rho, p, h, s, u, phase)
         return evaluate(request, partial(decay_rate, self._transport), q=q)[0]
@@ -212,20 +213,20 @@ class Fluid(Door):
             raise ValueError(f"CoolProp has no viscosity correlation for {self.name}")
         request = self._states.request(T, rho, p, h, s, u, phase)
         coolprop = _coolprop.evaluator(self.name)
-        return evaluate(request, lambda T, rho: Answer(coolprop(T, rho, "viscosity")))[0]
+        return evaluate(request, lambda T, rho: checked(coolprop(T, rho, "viscosity")))[0]
 
     # fmt: on
 
     def saturation_densities(self, T: ArrayLike) -> tuple[Real, Real]:
         """(vapour, liquid) [kg/m3] at T [K], up to Tc."""
         saturated = self._states.domain.saturated
-        request = Request({"T": T}, partial(saturated, side=-1), self._states.explain)
-        return tuple(evaluate(request, lambda T, vapour: Answer([vapour, saturated(T, 1)[1]]), outputs=2))
+        request = Request({"T": T}, partial(saturated, side=-1), self._states)
+        return tuple(evaluate(request, lambda T, vapour: checked([vapour, saturated(T, 1)[1]]), outputs=2))
 
     def pseudocritical_temperature(self, p: ArrayLike) -> Real:
         """The temperature [K] at which cp peaks on the isobar p [Pa], from pc until the peak fades out."""
         locate = partial(highest_peak, self._states.isobars, lambda T, rho: self._transport.points(T, rho).cp)
-        return evaluate(Request({"p": p}, locate, self._states.explain), lambda T, rho: Answer([T]))[0]
+        return evaluate(Request({"p": p}, locate, self._states), lambda T, rho: checked([T]))[0]
 
     def dilute_viscosity(self, T: ArrayLike) -> Real:
         """The viscosity [Pa s] in the limit of zero density."""
@@ -237,8 +238,12 @@ class Fluid(Door):
         return self._dilute(self._transport.background.conductivity, T)
 
     def _dilute(self, correlation: Correlation, T: ArrayLike) -> Real:
-        request = Request({"T": T}, self._states.domain.dilute, self._states.explain)
-        return evaluate(request, lambda T, rho: Answer([correlation.dilute(T)]))[0]
+        request = Request({"T": T}, self._states.domain.dilute, self._states)
+
+        def kernel(T: Values, zero: Values) -> Answer:
+            return checked([correlation.dilute(T)], doubts=correlation.doubts(T, zero, zero))
+
+        return evaluate(request, kernel)[0]
 
     def _count_from(self, datum: Datum | None) -> None:
         """Set the reference state of h, s and u, which transport does not depend on."""

@@ -130,7 +130,7 @@ def test_1981_wave_number_at_the_critical_point_is_the_limit_of_its_definition()
 def test_diffusivity_tends_to_the_stokes_einstein_law(model):
     co2 = Fluid("CO2", scaled=True, conductivity_model=model)
     state = co2.Tc * (1 + 1e-8), co2.rhoc
-    eta = co2.viscosity(*state) if model == "1988" else co2.background_viscosity(*state)
+    eta = co2.viscosity(*state)
     stokes_einstein = Boltzmann * state[0] / (6 * np.pi * eta * co2.correlation_length(*state))
     assert co2.thermal_diffusivity(*state) == pytest.approx(1.02 * stokes_einstein, rel=2e-3, abs=0)
 

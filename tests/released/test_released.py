@@ -40,6 +40,21 @@ CORRECTED = {
 }
 
 
+# On a scaled state the releases divided the critical conductivity by the background viscosity.
+DIVIDED_BY_BACKGROUND = re.compile(
+    r"\(f := Fluid\('\w+', scaled=True\)\)\.(conductivity|thermal_diffusivity)\("
+)
+
+
+def as_divided_by_background(expression, states):
+    fluid = expression[: expression.index(").") + 1]
+    total, background, eta, eta_bar = (
+        value(f"{fluid}.{name}(STATES)", states)
+        for name in ("conductivity", "background_conductivity", "viscosity", "background_viscosity")
+    )
+    return value(expression, states) / total * (background + (total - background) * eta / eta_bar)
+
+
 def each_release(holding="surface.json"):
     folders = [folder for folder in RELEASES if (folder / holding).exists()]
     return pytest.mark.parametrize("release", folders, ids=lambda folder: folder.name)
@@ -98,7 +113,8 @@ def test_results_are_the_released_ones(release):
     for expression, expected in results.items():
         for corrected, as_released in CORRECTED.get(release.name, {}).items():
             expression = expression.replace(corrected, as_released)
-        np.testing.assert_allclose(value(expression, states), expected, rtol=1e-8, err_msg=expression)
+        compute = as_divided_by_background if DIVIDED_BY_BACKGROUND.match(expression) else value
+        np.testing.assert_allclose(compute(expression, states), expected, rtol=1e-8, err_msg=expression)
 
 
 @each_release()

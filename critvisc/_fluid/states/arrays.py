@@ -1,21 +1,19 @@
 """Running a formula over whatever a user passes as states: shapes, blocks, and what happens to bad ones."""
 
 import contextlib
-import inspect
-import itertools
 import math
 import sys
-import traceback
-import warnings
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from critvisc._fluid.float_or_array import Values, is_nan
 from critvisc._fluid.states.domain import Located
-from critvisc._fluid.states.faults import Fault, Faults, flag
+from critvisc._fluid.states.faults import Doubt, Fault, Faults, flag, warn
 from critvisc._input.phases import sides
-from critvisc._input.values import UNITS, Array, in_si, paired, warn_of_shuffled_series
+from critvisc._input.values import UNITS, Array, Mask, in_si, paired, warn_of_shuffled_series
 
 _BLOCK = 16384  # states at a time, which bounds the memory
 _TINY, _HUGE = sys.float_info.min, sys.float_info.max
@@ -27,7 +25,14 @@ _SETTINGS = {  # of instruments: the unit, the least and the most, and those in 
 }
 
 Locate = Callable[..., Located]
-Explain = Callable[[Fault, dict[str, float]], str]
+
+
+class Judge(Protocol):
+    """What `States` has to say of a state."""
+
+    def explain(self, fault: Fault, given: dict[str, float]) -> str: ...
+
+    def doubts(self, T: Values, rho: Values) -> Sequence[Doubt]: ...
 
 
 class Request(NamedTuple):
@@ -35,17 +40,25 @@ class Request(NamedTuple):
 
     given: Mapping[str, object]  # the arguments, by name
     locate: Locate  # from those to (T, rho)
-    explain: Explain
+    judge: Judge
 
 
 class Answer(NamedTuple):
-    """What a kernel returns: its results, and any faults found on the way."""
+    """What a kernel returns: its results, and any faults and doubts found on the way."""
 
     values: Sequence[Any]
     faults: Faults = 0
+    doubts: Sequence[Doubt] = ()
 
 
-Kernel = Callable[..., Answer]  # of single-phase (T, rho)
+Kernel = Callable[..., Answer]  # of (T, rho)
+
+
+def checked(values: Sequence[Values], faults: Faults = 0, doubts: Sequence[Doubt] = ()) -> Answer:
+    """An answer in which a NaN is a fault."""
+    for value in values:
+        faults = flag(faults, is_nan(value), Fault.FAILED)
+    return Answer(values, faults, doubts)
 
 
 def evaluate(request: Request, kernel: Kernel, outputs: int = 1, **further: object) -> list[Any]:
@@ -53,44 +66,45 @@ def evaluate(request: Request, kernel: Kernel, outputs: int = 1, **further: obje
 
     The ``further`` arguments broadcast with the states, and go to the kernel by name.
     """
-    given, locate, explain = request
-    if not further and (single := _on_floats(kernel, given, locate)):
+    if not further and (single := _on_floats(request, kernel)):
         return single
-    flat, shape = broadcast({**given, **further})
+    flat, shape = broadcast({**request.given, **further})
     settings, size = {name: flat.pop(name) for name in further}, math.prod(shape)
     results, faults = np.full((outputs, size), np.nan), np.zeros(size, np.int8)
+    doubted: dict[str, Mask] = defaultdict(lambda: np.zeros(size, bool))  # by the reason
     with np.errstate(all="ignore"):  # whatever goes wrong ends as a fault, and is reported once
         for start in range(0, size, _BLOCK):
             block = slice(start, start + _BLOCK)
-            T, rho, faults[block] = locate(*(array[block] for array in flat.values()))
+            T, rho, faults[block] = request.locate(*(array[block] for array in flat.values()))
             for array in settings.values():
                 faults[block] = flag(faults[block], np.isnan(array[block]), Fault.MISSING)
             if (good := np.flatnonzero(faults[block] == 0)).size:
-                of_good = {name: array[start + good] for name, array in settings.items()}
-                values, found = kernel(T[good], rho[good], **of_good)
-                found = flag(found, np.logical_or.reduce(np.isnan(values)), Fault.FAILED)
-                results[:, start + good] = np.where(found == 0, values, np.nan)
-                faults[start + good] = found
-        if size and faults.max() > Fault.MISSING:
-            _report(explain, faults, flat, shape)
+                T, rho, places = T[good], rho[good], start + good
+                values, faults[places], doubts = kernel(T, rho, **{k: x[places] for k, x in settings.items()})
+                results[:, places] = np.where(faults[places] == 0, values, np.nan)
+                for where, reason in (*request.judge.doubts(T, rho), *doubts):
+                    doubted[reason][places] |= where & (faults[places] == 0)
+        if lines := _of_faults(request.judge, faults, flat, shape) + _of_doubts(doubted, shape):
+            warn("\n".join(lines))
     return [row.reshape(shape) if shape else float(row[0]) for row in results]
 
 
 @np.errstate(all="ignore")
-def _on_floats(kernel: Kernel, given: Mapping[str, object], locate: Locate) -> list[float] | None:
-    """The quick way for one good state. All else, and so every error, is left to the arrays."""
-    single = [float(value) for value in given.values() if isinstance(value, (float, int))]
-    if len(single) < len(given):
+def _on_floats(request: Request, kernel: Kernel) -> list[float] | None:
+    """The quick way for one good state. All else, and so every error and warning, is left to the arrays."""
+    single = [float(value) for value in request.given.values() if isinstance(value, (float, int))]
+    if len(single) < len(request.given):
         return None
     try:
-        T, rho, fault = locate(*single)
+        T, rho, fault = request.locate(*single)
         if fault:
             return None
-        values, fault = kernel(T, rho)
+        values, fault, doubts = kernel(T, rho)
     except ArithmeticError:  # where an array gets inf or NaN
         return None
-    results = [*map(float, values)]
-    return None if fault or math.isnan(sum(results)) else results
+    if fault or any(where for where, _ in (*request.judge.doubts(T, rho), *doubts)):
+        return None
+    return [*map(float, values)]
 
 
 def _as_numbers(name: str, value: object) -> Array:
@@ -122,23 +136,30 @@ def broadcast(given: Mapping[str, object]) -> tuple[dict[str, Array], tuple[int,
     return {name: np.broadcast_to(array, shape).ravel() for name, array in arrays.items()}, shape
 
 
-def _report(explain: Explain, faults: Faults, flat: dict[str, Array], shape: tuple[int, ...]) -> None:
-    """Raise for a scalar; for an array warn once, with the count and the first case of each kind."""
-    bad = np.flatnonzero(faults > Fault.MISSING)
-    state = {name: array for name, array in flat.items() if name in UNITS}
+def _index(place: int, shape: tuple[int, ...]) -> str:
+    return f"[{', '.join(map(str, np.unravel_index(place, shape)))}]"
+
+
+def _of_faults(judge: Judge, faults: Faults, flat: dict[str, Array], shape: tuple[int, ...]) -> list[str]:
+    """Raise for a scalar; for an array give the count, and the first case of each kind."""
+    if not (bad := np.flatnonzero(faults > Fault.MISSING)).size:
+        return []
+    state = {name: array for name, array in flat.items() if name != "phase"}
     lines = [f"{bad.size} of {faults.size} states have no value and are NaN."]
     kinds, firsts, counts = np.unique(faults[bad], return_index=True, return_counts=True)
-    for fault, first, count in zip(kinds, firsts, counts, strict=True):
-        reason = explain(Fault(fault), {name: array[bad[first]] for name, array in state.items()})
+    for fault, first, count in zip(kinds, bad[firsts], counts, strict=True):
+        reason = judge.explain(Fault(fault), {name: array[first] for name, array in state.items()})
         if not shape:
             raise ValueError(reason)
-        index = ", ".join(map(str, np.unravel_index(bad[first], shape)))
-        lines.append(f"{count} like the one at [{index}]: {reason}")
-    warn("\n".join(lines))
+        lines.append(f"{count} like the one at {_index(first, shape)}: {reason}")
+    return lines
 
 
-def warn(message: str) -> None:
-    """A warning that points at the line which called this package, however deep in it we are."""
-    stack = traceback.walk_stack(inspect.currentframe())
-    is_ours = (frame.f_globals.get("__name__", "").startswith("critvisc.") for frame, _ in stack)
-    warnings.warn(message, stacklevel=1 + sum(itertools.takewhile(bool, is_ours)))
+def _of_doubts(doubted: dict[str, Mask], shape: tuple[int, ...]) -> list[str]:
+    lines = []
+    for reason, where in doubted.items():
+        if count := np.count_nonzero(where):
+            first = _index(int(where.argmax()), shape) if shape else ""
+            which = f"{count} of {where.size} values, the first at {first}, are" if shape else "This value is"
+            lines.append(f"{which} doubtful. {reason}")
+    return lines

@@ -1,13 +1,21 @@
-"""Why a state has no value."""
+"""Why a state has no value, or a doubtful one; and the warning that says so."""
 
+import inspect
+import itertools
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from critvisc._fluid.float_or_array import Condition
 
 Faults = Any  # for one state a Fault or 0; for an array of states, an array of those
+_silent = ContextVar("silent", default=False)
 
 
 class Fault(IntEnum):
@@ -27,8 +35,33 @@ class Fault(IntEnum):
     NO_PHASE = 14
 
 
+class Doubt(NamedTuple):
+    """A reason to distrust values that are given all the same."""
+
+    where: Condition
+    reason: str  # whole sentences
+
+
 def flag(faults: Faults, where: Condition, fault: Faults) -> Faults:
     """The faults with this one added; a state keeps its first."""
     if type(where) is np.ndarray:
         return np.where(where & (faults == 0), fault, faults)
     return fault if where and not faults else faults
+
+
+def warn(message: str) -> None:
+    """A warning that points at the line which called this package, however deep in it we are."""
+    if not _silent.get():
+        stack = traceback.walk_stack(inspect.currentframe())
+        is_ours = (frame.f_globals.get("__name__", "").startswith("critvisc.") for frame, _ in stack)
+        warnings.warn(message, stacklevel=1 + sum(itertools.takewhile(bool, is_ours)))
+
+
+@contextmanager
+def silently() -> Iterator[None]:
+    """No `warn` in this thread. Unlike `warnings.catch_warnings`, it leaves other threads alone."""
+    token = _silent.set(True)
+    try:
+        yield
+    finally:
+        _silent.reset(token)

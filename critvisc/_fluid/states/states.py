@@ -1,15 +1,16 @@
 """`States`: which of a user's arguments fix a state, and running a formula over such states."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from numpy.typing import ArrayLike
 
 from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.states.arrays import Request
 from critvisc._fluid.states.domain import Located, domain
 from critvisc._fluid.states.explain import explain
-from critvisc._fluid.states.faults import Fault
+from critvisc._fluid.states.faults import Doubt, Fault
 from critvisc._fluid.states.isobars import Isobars
 from critvisc._fluid.states.isochores import from_energy
 from critvisc._input.phases import side_of, sides
@@ -38,6 +39,9 @@ class States:
     def explain(self, fault: Fault, given: dict[str, float]) -> str:
         return explain(self.isobars, fault, given)
 
+    def doubts(self, T: Values, rho: Values) -> Sequence[Doubt]:
+        return ()
+
     def request(self, T: Given, rho: Given, p: Given, h: Given, s: Given, u: Given, phase: Given) -> Request:
         named = ("T", T), ("rho", rho), ("p", p), ("h", h), ("s", s), ("u", u)
         given: dict[str, object] = {name: value for name, value in named if value is not None}
@@ -47,7 +51,7 @@ class States:
             given["phase"] = phase if side is None else side  # an array of words is read with the others
         if (locate := self.flashes.get(tuple(given))) is None:
             raise ValueError(_what_fixes_a_state(given))
-        return Request(given, locate, self.explain)
+        return Request(given, locate, self)
 
 
 def _what_fixes_a_state(given: dict[str, object]) -> str:

@@ -6,7 +6,7 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from critvisc._fluid.states.faults import Fault, flag
+from critvisc._fluid.states.faults import Fault, flag, warn
 from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.tables.ranges import chart_of, locate, refuse
 from critvisc._fluid.tables.splines import Chart, Contents, Surfaces, halved, mesh, midpoints, worst
@@ -50,7 +50,9 @@ def tabulate(
             f"rtol = {rtol:g} is out of reach: {step}. It comes from the correlation, and no table can "
             f"follow it. Ask for a range that stops short of the step{_past_the_steps(exact, step.size)}."
         ) from None
-    origin, molar_mass = f"{route}\n\nMade with critvisc {VERSION}", states.eos.molar_mass
+    if doubts := [f"The table is doubtful at states like {at}. {why}" for why, at in exact.doubts.items()]:
+        warn("\n".join(doubts))
+    origin, molar_mass = "\n\n".join([route, *doubts, f"Made with critvisc {VERSION}"]), states.eos.molar_mass
     reference = _reference(states)
     return Table(Contents(chart, surfaces, exact.units, error, origin, reference, float(rtol), molar_mass))
 
@@ -74,6 +76,7 @@ class Exact:
         self._states, self._transport, self.chart, self._side = states, transport, chart, side
         self.units = {"enthalpy": states.eos.R * states.eos.Tc, "entropy": states.eos.R}
         self.onset_power = 1.0
+        self.doubts: dict[str, str] = {}  # each reason, and a state at which it holds
         self._names: list[str] = []
         self._known: dict[tuple[float, float], list[float]] = {}
 
@@ -91,6 +94,9 @@ class Exact:
         T, rho, faults = locate(states, kind, p, x, self._side)
         refuse(states, kind, faults, p, x)
         points = transport.points(T, rho, BOTH)
+        for where, reason in (*states.doubts(T, rho), *points.doubts):
+            if np.any(where):
+                self.doubts.setdefault(reason, self.chart.place(p[np.argmax(where)], x[np.argmax(where)]))
         positive = {
             "density": rho,
             "cp": points.cp,

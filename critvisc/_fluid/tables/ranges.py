@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from critvisc._fluid.states.arrays import warn
-from critvisc._fluid.states.faults import Fault, Faults
+from critvisc._fluid.states.faults import Fault, Faults, warn
 from critvisc._fluid.states.isobars import Isobars
 from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.tables.splines import Chart, mesh

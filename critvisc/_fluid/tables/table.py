@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from critvisc._fluid.states.arrays import broadcast, warn
+from critvisc._fluid.states.arrays import broadcast
+from critvisc._fluid.states.faults import warn
 from critvisc._fluid.states.states import Given
 from critvisc._fluid.tables import export
 from critvisc._fluid.tables.splines import Chart, Contents, Surfaces

@@ -21,9 +21,9 @@ from critvisc._fluid.float_or_array import (
     positive_or_nan,
     where,
 )
-from critvisc._fluid.states.arrays import Answer
+from critvisc._fluid.states.arrays import Answer, checked
 from critvisc._fluid.states.domain import domain
-from critvisc._fluid.states.faults import Fault, Faults, flag
+from critvisc._fluid.states.faults import Doubt, Fault, Faults, flag
 from critvisc._fluid.transport.backgrounds.base import Background, Correlation
 from critvisc._fluid.transport.backgrounds.rough import rough_conductivity
 from critvisc._fluid.transport.constants import ESTIMATED, PREFIX, Route, coexistence_amplitude
@@ -48,6 +48,7 @@ class Points(Generic[Values]):
     chi: Values  # the reduced susceptibility
     xi: Values
     faults: Faults
+    doubts: list[Doubt]
     readings: Mapping[str, Values]  # as in `Response`
     backgrounds: dict[Correlation, Values]  # each is computed once, by `background`
 
@@ -62,7 +63,7 @@ class Points(Generic[Values]):
         return (abs(self.dp_drho) + self.T * (self.dp_dT / self.rho) ** 2 / self.cv) ** 0.5
 
     def answer(self, *values: Values) -> Answer:
-        return Answer(values, self.faults)
+        return checked(values, self.faults, self.doubts)
 
 
 class Transport:
@@ -113,7 +114,7 @@ class Transport:
             )
 
     def points(self, T: Values, rho: Values, quantities: tuple[str, ...] = ()) -> Points[Values]:
-        """Naming the ``quantities`` whose backgrounds will be wanted saves a second pass."""
+        """Naming the ``quantities`` that will be wanted saves a second pass, and brings their doubts."""
         at = self._response(T, rho, self._further[quantities])
         dp_drho, cv = at.dp_drho, where(at.cv > 0, at.cv, NAN)
         if anywhere(critical := self.domain.is_critical(T, rho)):
@@ -126,7 +127,11 @@ class Transport:
         if anywhere(too_high | is_nan(at.p + xi + cv)):
             faults = flag(flag(0, too_high, Fault.PRESSURE), is_nan(at.p), Fault.FAILED)
             faults = flag(flag(faults, is_nan(xi), Fault.UNSTABLE), is_nan(cv), Fault.FAILED)
-        return Points(T, rho, at.p, at.dp_dT, dp_drho, cv, cp, chi, xi, faults, at.readings, {})
+        doubts = self.doubts(T, rho, at.p, quantities)
+        return Points(T, rho, at.p, at.dp_dT, dp_drho, cv, cp, chi, xi, faults, doubts, at.readings, {})
+
+    def doubts(self, T: Values, rho: Values, p: Values, quantities: tuple[str, ...]) -> list[Doubt]:
+        return [doubt for name in quantities for doubt in getattr(self.background, name).doubts(T, rho, p)]
 
     def background_viscosity(self, points: Points[Values]) -> Values:
         return points.background(self.background.viscosity)
@@ -180,9 +185,12 @@ class Transport:
             return where(points.xi == INF, INF, positive_or_nan(total))
         if self.route.conductivity_model == "1988":
             return points.background(correlation) + self._full_1988(points)
-        eta = points.background(denominator or viscosity)
-        if correlation.divides_by_enhanced_viscosity:
-            eta = eta * self.enhancement(points)
+        if self.true_exponents:  # as the Stokes-Einstein law has it
+            eta = self.viscosity(points)
+        elif correlation.divides_by_enhanced_viscosity:
+            eta = points.background(denominator or viscosity) * self.enhancement(points)
+        else:
+            eta = points.background(denominator or viscosity)
         return points.background(correlation) + self._thermal.simplified_conductivity(
             points.T, points.rho, points.chi, points.cp, points.cv, eta
         )

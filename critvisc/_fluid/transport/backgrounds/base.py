@@ -10,6 +10,7 @@ from critvisc._fluid._coolprop import evaluator, transport_model
 from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import NAN, Tabulated, Values, math_for, polynomial, where
 from critvisc._fluid.states.domain import domain
+from critvisc._fluid.states.faults import Doubt
 from critvisc._fluid.transport.constants import reference_conductivity
 from critvisc._fluid.transport.fluctuations import Fluctuations
 
@@ -31,6 +32,10 @@ class Correlation:
 
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         raise NotImplementedError
+
+    def doubts(self, T: Values, rho: Values, p: Values) -> list[Doubt]:
+        """Where its values are not to be trusted. The dilute gas is asked about with rho = p = 0."""
+        return []
 
     def read(self, T: Values, rho: Values, readings: Readings | None) -> Values:
         """Its one output."""
