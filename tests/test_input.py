@@ -100,8 +100,45 @@ def test_a_unit_that_is_only_an_attribute_is_not_passed_over(co2):
 
 
 @pytest.mark.filterwarnings("error")
-def test_an_attribute_that_names_the_si_unit_passes():
-    assert in_si("rho", xr.DataArray(5.0, attrs={"units": "kg m-3"}), "kg/m3") == 5
+@pytest.mark.parametrize(
+    ("name", "label", "unit"),
+    [
+        ("rho", "kg m-3", "kg/m3"),
+        ("s", "J kg-1 K-1", "J/(kg K)"),
+        ("conductivity", "W m-1 K-1", "W/(m K)"),
+        ("h", "joule / kilogram", "J/kg"),
+        ("dT", "degC", "K"),
+        ("q", "m-1", "1/m"),
+        ("frequency", "1/s", "Hz"),
+        ("x", "1", ""),
+    ],
+)
+def test_an_attribute_that_names_the_si_unit_passes(name, label, unit):
+    assert in_si(name, xr.DataArray(5.0, attrs={"units": label}), unit) == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "unit", "si"),
+    [
+        ("s", "kJ kg-1 K-1", "J/(kg K)", 5e3),
+        ("T", "degrees_Celsius", "K", 278.15),
+        ("u_T", "degF", "K", 25 / 9),
+        ("p", "barg", "Pa", 601325),
+        ("x", "%", "", 0.05),
+    ],
+)
+def test_the_advice_on_an_attribute_works(name, label, unit, si):
+    value = xr.DataArray(5.0, attrs={"units": label})
+    with pytest.warns(UserWarning, match="taken as they stand") as caught:
+        in_si(name, value, unit)
+    advice = str(caught[0].message).split("give ")[1].split("; if not")[0]
+    assert in_si(name, eval(advice, {name: value}), unit) == pytest.approx(si, rel=1e-11)
+
+
+@pytest.mark.parametrize("label", ["cubits", "kg", 5])
+def test_an_attribute_that_is_no_such_unit(label):
+    with pytest.warns(UserWarning, match=r"convert them, and give p.drop_attrs\(\)"):
+        assert in_si("p", xr.DataArray(5.0, attrs={"units": label}), "Pa") == 5
 
 
 def test_series_in_different_orders_are_not_paired_silently(co2):

@@ -43,6 +43,11 @@ def _is_a(value: object, library: str, *kinds: str) -> bool:
     return module is not None and isinstance(value, tuple(getattr(module, kind) for kind in kinds))
 
 
+def is_difference(name: str) -> bool:
+    """Whether 2 degC of this quantity is 2 K, and not 275.15 K."""
+    return name == "dT" or name.startswith("u_")
+
+
 def _for_pint(unit: str) -> str:
     return unit.replace("m3", "m**3").replace("m2", "m**2") or "dimensionless"
 
@@ -87,7 +92,7 @@ def _numbers(name: str, value: Any, unit: str) -> Array:
 def _converted(name: str, quantity: "pint.Quantity", unit: str) -> Array:
     like = type(quantity)  # of the caller's own registry
     quantity = like(_numbers(name, quantity.magnitude, unit), quantity.units)
-    if name == "dT" or name.startswith("u_"):  # a difference: 2 degC is 2 K, and not 275.15 K
+    if is_difference(name):
         quantity = quantity - like(0.0, quantity.units)
     if unit == "Hz" and "radian" in dict(quantity.to_root_units().unit_items()):
         quantity = quantity / (2 * np.pi)  # Pint takes a radian for 1, and so 1 rad/s for 1 Hz
@@ -110,20 +115,20 @@ def _check_label(name: str, label: object, unit: str) -> None:
     """An xarray's attribute "units" outlives arithmetic on it, so it cannot be trusted to convert by."""
     if not label or label == unit:
         return
-    import pint
+    from critvisc._input.units import ATMOSPHERE, parse_unit
 
-    try:
-        spelled = _for_pint(str(label)).replace("m-3", "m**-3").replace("kg-1", "kg**-1")
-        same = abs(pint.Quantity(1.0, spelled).m_as(_for_pint(unit)) - 1) < 1e-12
-    except Exception:  # Pint's parser raises many kinds
-        same = False
-    if not same:
-        warnings.warn(
-            f"{name} has the attribute units = {label!r}, but its numbers are taken as they stand, in "
-            f"{unit or 'pure numbers'}. If the attribute is right, give {name}.copy(data=pint.Quantity("
-            f"{name}.values, {label!r})).drop_attrs(); if not, {name}.drop_attrs().",
-            stacklevel=2,
-        )
+    advice = f"convert them, and give {name}.drop_attrs()"
+    if found := parse_unit(str(label), _for_pint(unit)):
+        scale = found.scale * found.factor
+        offset = 0.0 if is_difference(name) else found.offset + ATMOSPHERE * found.gauge
+        if abs(scale - 1) < 1e-12 and not offset:
+            return
+        advice = f"give ({name} * {scale:.12g}{f' + {offset:.12g}' if offset else ''}).drop_attrs()"
+    warnings.warn(
+        f"{name} has the attribute units = {label!r}, but its numbers are taken as they stand, in "
+        f"{unit or 'pure numbers'}. If the attribute is right, {advice}; if not, {name}.drop_attrs().",
+        stacklevel=2,
+    )
 
 
 def paired(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,13 +5,15 @@ The steps, a module each:
     files, workbooks    the file as text
     lines, cells        its rows, and the numbers in them
     tables, thermoml    its tables; grids gives a grid a row for each point
-    headings, units     what a header says, by the names in quantities.toml
+    sheets              which of them to read
+    headings            what a header says, by the names in quantities.toml and the units of _input/units.py
     columns, choose     which column holds which quantity; unread accounts for the others
     convert, advice     SI values, and what to say where a unit is in doubt
     phases, substance   each row's phase; the fluid and its molar mass
 """
 
 import re
+import threading
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +22,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from critvisc._read import files, substance, workbooks
+from critvisc._input.line_numbers import record_lines
+from critvisc._input.text import show
+from critvisc._read import files, sheets, substance, workbooks
 from critvisc._read.cells import Array, is_number
 from critvisc._read.choose import choose
 from critvisc._read.columns import list_columns
@@ -29,9 +33,8 @@ from critvisc._read.grids import unstack
 from critvisc._read.headings import KINDS, PROPERTIES
 from critvisc._read.lines import find_delimiter
 from critvisc._read.phases import read_phases
-from critvisc._read.reading import Reading, canonical, check_arguments
+from critvisc._read.reading import Key, Reading, Sheet, canonical, check_arguments, check_sheets
 from critvisc._read.tables import TextTable, find_tables
-from critvisc._read.text import fold, listed, name_rows, show
 from critvisc._read.thermoml import read_thermoml
 from critvisc._read.unread import check_complete
 
@@ -39,12 +42,14 @@ if TYPE_CHECKING:
     from critvisc._fluid import Fluid
 
 Labels = Array | Sequence[str | None]
+# pandas changes the warning filters for moments. Two threads that did so at once could leave them changed.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def read_measurements(
     source: files.Source | pd.DataFrame,
     *,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
     columns: Mapping[str, str | int | None] | None = None,
     units: Mapping[str, str] | None = None,
     fluid: "str | Fluid | None" = None,
@@ -58,6 +63,7 @@ def read_measurements(
         A path, an open file such as ``io.BytesIO(upload)``, or a DataFrame. The content decides the format.
     sheet
         The name, or the position from 0, of a worksheet, a ThermoML data set or one of several tables.
+        A list of them gives their rows one below the other.
     columns
         The header, or the position from 0, for a name: ``{"eta": "Viscosity (v, uPa*s)"}``. None leaves
         the quantity out, and ``{"run": "run"}`` keeps a column of labels. For a grid,
@@ -91,19 +97,52 @@ def read_measurements(
             T       eta
     0  304.65  0.000035
     """
-    named = check_arguments(columns or {}, units or {}, decimal)
+    frame, notes = read_with_notes(
+        source, sheet=sheet, columns=columns, units=units, fluid=fluid, decimal=decimal
+    )
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return frame
+
+
+def read_with_notes(
+    source: files.Source | pd.DataFrame,
+    *,
+    sheet: Sheet | Sequence[Sheet] | None = None,
+    columns: Mapping[str, Key] | None = None,
+    units: Mapping[str, str] | None = None,
+    fluid: "str | Fluid | None" = None,
+    decimal: str | None = None,
+) -> tuple[pd.DataFrame, list[str]]:
+    """`read_measurements`, with its warnings handed back as text."""
+    named, asked = check_arguments(columns or {}, units or {}, decimal), check_sheets(sheet)
     wanted = [header for header in named.values() if isinstance(header, str)]
     fluid = None if fluid is None else str(getattr(fluid, "name", fluid))
-    table = _pick(_tables(source, wanted), sheet, fluid, wanted)
+    content = source if isinstance(source, pd.DataFrame) else files.load(source)
+    with _ONE_AT_A_TIME:
+        tables = _tables(content, wanted)
+        picked = [sheets.pick(tables, one, fluid, wanted) for one in asked]
+        if len({*picked}) < len(picked):
+            raise ValueError(f"sheet={sheet!r} names one table twice.")
+        read = [_read_table(table, dict(named), units or {}, decimal, fluid) for table in picked]
+        if len(read) == 1:
+            return read[0]
+        frame, notes = sheets.join({one: part for one, (part, _) in zip(asked, read, strict=True)})
+    own = [f"sheet={show(one)}: {note}" for one, (_, said) in zip(asked, read, strict=True) for note in said]
+    return frame, own + notes
+
+
+def _read_table(
+    table: TextTable, named: dict[str, Key], units: Mapping[str, str], decimal: str | None, fluid: str | None
+) -> tuple[pd.DataFrame, list[str]]:
     if not len(table.rows):
         commas = "With decimal commas, the columns must be parted by semicolons or tabs."
         raise ValueError(" ".join(["No row of numbers fits the header.", *table.notes, commas]))
     table = table if table.record else unstack(table, named)
-    reading = Reading(named, units or {}, decimal, fluid, table, list_columns(table))
+    reading = Reading(named, units, decimal, fluid, table, list_columns(table))
     choose(reading)
     check_complete(reading)
     found = convert(reading)
-    substance.check_alike(reading)
     mixture = substance.check_mixture(reading, found)
     if "rho" in found:
         substance.to_mass_density(reading, found, mixture)
@@ -111,15 +150,14 @@ def read_measurements(
     if {"nu", "rho"} <= {*found} and "eta" not in {*found, *named}:
         found |= _dynamic_viscosity(found)
     frame = _frame(reading, found)
-    for note in dict.fromkeys(table.notes):
-        warnings.warn(note, stacklevel=2)
-    return frame
+    substance.check_alike(reading)
+    return frame, list(dict.fromkeys(table.notes))
 
 
-def _tables(source: files.Source | pd.DataFrame, wanted: list[str]) -> list[TextTable]:
-    if isinstance(source, pd.DataFrame):
-        return workbooks.read_frame(source, wanted)
-    if (content := files.load(source)).startswith(workbooks.SIGNATURES):
+def _tables(content: bytes | pd.DataFrame, wanted: list[str]) -> list[TextTable]:
+    if isinstance(content, pd.DataFrame):
+        return workbooks.read_frame(content, wanted)
+    if content.startswith(workbooks.SIGNATURES):
         return workbooks.read_workbook(content, wanted)
     text = files.decode(content)
     starts_as_json = re.match(r'\s*[\[{]\s*["{\[\]}\d-]', text)
@@ -127,65 +165,6 @@ def _tables(source: files.Source | pd.DataFrame, wanted: list[str]) -> list[Text
     if is_json or re.match(r"(?i)\s*<(\?xml|!|(\w+:)?DataReport|html)", text):
         return read_thermoml(text)
     return find_tables("table", text, find_delimiter(text), wanted)
-
-
-def _menu(some: list[TextTable], tables: list[TextTable]) -> str:
-    return "".join(
-        f"\n  sheet={at}: {show(table.name)}, {len(table.rows)} rows{', hidden' if table.hidden else ''}"
-        for at, table in enumerate(tables)
-        if table in some
-    )
-
-
-def _pick(
-    tables: list[TextTable], sheet: str | int | None, fluid: str | None, wanted: list[str]
-) -> TextTable:
-    if not (filled := [table for table in tables if table.headers]):
-        notes = "".join(f" {note}" for table in tables for note in table.notes)
-        raise ValueError(f"Found no table: it needs a header and rows of at least two numbers.{notes}")
-    if sheet is None and filled[0].record:
-        return _data_set(filled, tables, fluid)
-    if sheet is None:
-        return _first_with_data(filled, tables, wanted)
-    keys = [fold(table.name) for table in tables] if isinstance(sheet, str) else range(len(tables))
-    key = fold(sheet) if isinstance(sheet, str) else sheet
-    found = [table for table, own in zip(tables, keys, strict=True) if own == key]
-    if len(found) != 1 or not found[0].headers:
-        notes = "".join(f"\n{note}" for table in found for note in table.notes)
-        raise ValueError(f"sheet={show(sheet)} is not one table of this file:{_menu(filled, tables)}{notes}")
-    return _data_set(found, tables, fluid) if found[0].record else found[0]
-
-
-def _first_with_data(filled: list[TextTable], tables: list[TextTable], wanted: list[str]) -> TextTable:
-    """The first table with a transport property, visible ones first; a warning names the others."""
-    shown_first = sorted(filled, key=lambda table: table.hidden)
-    first = next((table for table in shown_first if _has_data(table, wanted)), shown_first[0])
-    if others := [table for table in filled if table is not first]:
-        below = [n for table in others if table.name.startswith(f"{first.name} (") for n in table.rows]
-        skipped = f" Skipped {name_rows(below)}, under another header." if below else ""
-        name = show(first.name) + (", which is hidden" if first.hidden else "")
-        first.notes.insert(0, f"Read {name}.{skipped} The file also has:{_menu(others, tables)}")
-    elif first.hidden:
-        first.notes.insert(0, f"Read the hidden sheet {show(first.name)}: no other holds a table.")
-    return first
-
-
-def _has_data(table: TextTable, wanted: list[str]) -> bool:
-    named = [c for c in list_columns(table) if c.name in PROPERTIES or fold(c.header) in map(fold, wanted)]
-    return any(table.unsaved or column.holds_numbers for column in named)
-
-
-def _data_set(some: list[TextTable], tables: list[TextTable], fluid: str | None) -> TextTable:
-    """The one data set of a ThermoML record, or its two coexisting phases if it has nothing else."""
-    found = [table for table in some if fluid is None or substance.is_of(table, fluid)]
-    if not found:
-        raise ValueError(
-            f"The {'record' if some == tables else 'chosen sheet'} has no data set of pure "
-            f"{fluid}, by name, CAS number or InChIKey. It has:{_menu(tables, tables)}"
-        )
-    if len(found) not in (1, found[-1].parts + 1):
-        raise ValueError(f"The record has {len(found)} data sets. Choose one:{_menu(found, tables)}")
-    return found[-1]
 
 
 def _dynamic_viscosity(found: dict[str, Measured]) -> dict[str, Measured]:
@@ -214,12 +193,12 @@ def _frame(reading: Reading, found: dict[str, Measured]) -> pd.DataFrame:
         raise ValueError(" ".join(["No row holds a measurement.", *reading.table.notes]))
     printed = {name: one.printed for name, one in found.items() if one.printed}
     ignored = [column.header for column in reading.left if any(column.cells.spellings)]
-    frame.attrs = {"columns": understood, "printed": printed, "ignored": ignored} | reading.table.record
-    if unread := {header: header for header in ignored if header in reading.table.states}:
-        reading.note(
-            f"Left out {listed(map(show, unread))}, on which the record says the values depend. "
-            f"To keep it: columns={show(unread)}."
-        )
+    unread = {column.header: column.sample for column in reading.left if column.sample}
+    frame.attrs = {"columns": understood, "printed": printed, "ignored": ignored, "unread": unread}
+    frame.attrs |= reading.table.record
+    if reading.table.is_in_a_file:
+        checked = next((name for name in PROPERTIES if name in frame), names[0])
+        record_lines(frame, reading.table.rows[~empty], checked)
     return frame
 
 

@@ -2,16 +2,21 @@
 
 import re
 from dataclasses import dataclass, replace
+from math import isclose
 from typing import Any
 
 import numpy as np
 
+from critvisc._input.text import listed, show, tidy
+from critvisc._input.units import ATMOSPHERE, Unit, kind_of, parse_unit
+from critvisc._input.values import is_difference
 from critvisc._read.cells import Array, has_uncertainty, is_number
 from critvisc._read.columns import Column
 from critvisc._read.headings import QUANTITIES, parse_heading
 from critvisc._read.reading import Reading
-from critvisc._read.text import listed, show, tidy
-from critvisc._read.units import ATMOSPHERE, Unit, kind_of, parse_unit
+
+_LOST_POWER = re.compile(r"(?:^|[*x] ?)10([2-9])(?![\d.])")  # eta x 106
+OVERRULED = "It was read as units= says; if the file is right, leave that out."
 
 
 def size(values: Array) -> float:
@@ -69,11 +74,38 @@ class UnitFinder:
         return not is_unlikely(self.name, si) and not (self.name == "T" and (si < 0).mean() > 0.5)
 
     def _from_argument(self) -> tuple[Unit, str]:
-        unit = self._parse(self.given, 1.0)
-        if self.column.heading.factor != 1 and unit.factor == 1:
+        written = self._parse(self.given, 1.0)
+        unit = replace(written, scale=written.scale * written.factor, factor=1.0)
+        if self.column.heading.factor != 1 and written.factor == 1:
             unused = f"the power of ten in {self.column} is not applied"
             self.reading.note(f"units= is the unit of the numbers as they stand: {unused}.")
-        return replace(unit, scale=unit.scale * unit.factor, factor=1.0), self.given
+        elif stated := [text for text in self._stated() if self._contradicts(unit, text)]:
+            says = listed(show(_scaled(self.column.heading.factor, text)) for text in stated)
+            given = f"units= gives {show(self.given)} for {self.name}"
+            self.reading.note(f"{given}, but the file gives {says} for {self.column}. {OVERRULED}")
+        return unit, self.given
+
+    def _stated(self) -> list[str]:
+        """The units that the file gives: in the header, in a column of units, or as signs in the cells."""
+        column = self.column
+        texts = [column.heading.unit, *(column.units.sample if column.units else [])]
+        if any(cell.endswith("%") and not has_uncertainty(cell) for cell in column.cells.spellings):
+            return ["%"] if column.heading.factor == 1 else []
+        return list(dict.fromkeys(texts))
+
+    def _contradicts(self, given: Unit, text: str) -> bool:
+        """A unit that is unknown, ambiguous or at odds with its own header is settled, not contradicted."""
+        if (own := parse_unit(text)) is None or own.slip or _LOST_POWER.search(tidy(self.column.header)):
+            return False
+        if own.kind not in self.kinds and self.column.name == self.name:
+            return False
+        factor = own.factor / self.column.heading.factor
+        factors = [factor, 1 / factor] if _reads_both_ways(own, self.column.heading.factor) else [factor]
+        same_zero = is_difference(self.name) or (
+            own.gauge == given.gauge and isclose(own.offset, given.offset)
+        )
+        same_step = any(isclose(own.scale * one, given.scale) for one in factors)
+        return not (own.kind == given.kind and same_zero and same_step)
 
     def _from_percent_signs(self, every_cell: bool) -> tuple[Unit, str]:
         """0.5 % under "100 u_r" says per cent twice, and means it once."""
@@ -108,12 +140,10 @@ class UnitFinder:
     def _read(self, text: str, factor: float) -> tuple[Unit, str]:
         """A unit that the file gives, for numbers that are the quantity times ``factor``."""
         unit = self._parse(text, factor)
-        if lost := re.search(r"(?:^|[*x] ?)10([2-9])(?![\d.])", tidy(self.column.header)):  # eta x 106
+        if lost := _LOST_POWER.search(tidy(self.column.header)):
             raise _Doubt(f"may hold a power of ten, 10^{lost[1]}", *(f"1e{s}{lost[1]} {text}" for s in "-+"))
-        # A power of ten should shorten the numbers; if it does not, it may be meant the other way.
         total = unit.factor / factor
-        large = unit.kind == "pressure" or ("density" in unit.kind and unit.scale <= 1)
-        if total != 1 and (unit.loose or factor != 1) and (total > 1) != large:
+        if _reads_both_ways(unit, factor):
             one, other = _scaled(total, unit.text), _scaled(1 / total, unit.text)
             raise _Doubt(f"has a power of ten that can be read both ways: as {one} or as {other}", one, other)
         return replace(unit, scale=unit.scale * total, factor=1.0), _scaled(factor, text)
@@ -168,6 +198,13 @@ class UnitFinder:
         """Words that were not understood, in the header or just below it, may be a unit."""
         in_header = not self.column.phase and self.column.heading.qualifier.isalpha()
         return in_header or self.reading.table.text_below_header
+
+
+def _reads_both_ways(unit: Unit, factor: float) -> bool:
+    """A power of ten should shorten the numbers; if it does not, it may be meant the other way."""
+    total = unit.factor / factor
+    large = unit.kind == "pressure" or ("density" in unit.kind and unit.scale <= 1)
+    return total != 1 and (unit.loose or factor != 1) and (total > 1) != large
 
 
 def _units_in(remark: str) -> list[str]:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from critvisc._input.text import tidy
 from critvisc._input.values import Array, Mask
-from critvisc._read.text import tidy
 
 Where = slice | Sequence[int] | NDArray[np.intp] | Mask  # some of a table's rows
 
@@ -131,12 +131,15 @@ class Cells:
     def __init__(self, body: Body, index: int) -> None:
         self._body, self._index = body, index
 
+    def __len__(self) -> int:
+        return len(self._spelling_of)
+
     def texts(self, where: Where = slice(None)) -> list[str]:
         return [line.split(CELL_BREAK)[self._index].strip() for line in self._body.lines(where)]
 
     @cached_property
     def _spelling_of(self) -> NDArray[np.intp]:
-        return pd.factorize(self._body.spellings[self._index].cat.codes)[0]
+        return pd.factorize(self._body.spellings[self._index].array.codes)[0]
 
     @cached_property
     def spellings(self) -> list[str]:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from critvisc._input.text import fold, listed, show
+from critvisc._input.units import kind_of, parse_unit
 from critvisc._read.columns import OF_A_PHASE, Column, find_column
 from critvisc._read.headings import FRACTIONS, KINDS, PLUS_MINUS, PROPERTIES
 from critvisc._read.reading import Reading
-from critvisc._read.text import fold, listed, show
-from critvisc._read.units import kind_of, parse_unit
 
 
 def choose(reading: Reading) -> None:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from critvisc._input.phases import WORDS, side_in
+from critvisc._input.text import fold, show, tidy
+from critvisc._input.units import parse_unit
 from critvisc._read.cells import Cells, is_missing, is_number
 from critvisc._read.headings import PROPERTIES, Heading, parse_heading
 from critvisc._read.tables import TextTable
-from critvisc._read.text import fold, show, tidy
-from critvisc._read.units import parse_unit
 
 OF_A_PHASE = ("rho", *PROPERTIES)  # the quantities in which coexisting phases differ
 _LAYER = re.compile("(upper|lower|top|bottom)(?: phase| layer)?")  # of two coexisting liquids
@@ -60,6 +60,12 @@ class Column:
     def example(self) -> str:
         """Its first cell that holds something."""
         return next((cell for cell in self.cells.spellings if not is_missing(cell)), "")
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Up to 20 of its different texts; of a long table, from some rows and from each spelling."""
+        texts = [*self.cells.texts(slice(None, None, len(self.cells) // 500 + 1)), *self.cells.spellings]
+        return [text for text in dict.fromkeys(texts) if not is_missing(text)][:20]
 
     @cached_property
     def labels(self) -> list[str]:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from critvisc._read.advice import UnitFinder, is_unlikely, size
+from critvisc._input.text import listed, show
+from critvisc._input.units import ATMOSPHERE, SI, Unit
+from critvisc._read.advice import OVERRULED, UnitFinder, is_unlikely, size
 from critvisc._read.cells import Array, decimal_marks, doubtful, is_missing, is_number
 from critvisc._read.columns import Column, find_column
 from critvisc._read.headings import FRACTIONS, KINDS, PLUS_MINUS, PROPERTIES, TEMPERATURES, split_coverage
 from critvisc._read.reading import Reading, canonical
-from critvisc._read.text import listed, show
-from critvisc._read.units import ATMOSPHERE, SI, Unit
 
 _SIGNED = ("dT", "t")
 
@@ -46,6 +46,10 @@ def convert(reading: Reading) -> dict[str, Measured]:
         if name == base:
             found |= _value(finder, decimal)
         elif base in found:
+            if coverage and (stated := column.heading.coverage) not in (None, coverage):
+                reading.note(
+                    f"units= gives k={coverage:g} for {name}, but {column} says k={stated:g}. {OVERRULED}"
+                )
             found |= _uncertainty(finder, found[base], coverage or column.heading.coverage)
     return found
 
@@ -81,8 +85,9 @@ def decimal_mark(reading: Reading, column: Column) -> str:
     unsettled = [cell for cell in doubts if doubtful(cell) != decimal or len(own) > 1]
     if unsettled and not (proven and _is_grouped(spellings)):
         cell, mark = unsettled[0], doubtful(unsettled[0])
+        rows = reading.table.rows[column.cells.where(cell.__eq__)]
         reading.ask(
-            f"{cell} in row {reading.table.rows[column.cells.where(cell.__eq__)][0]} of {column} is "
+            f"{cell} in {reading.table.name_rows(rows[:1])} of {column} is "
             f"{cell.replace(mark, '.')} with decimal={show(mark)}, but "
             f"{cell.replace(mark, '')} with decimal={show(',.'.replace(mark, ''))}.",
             decimal=proven or mark,

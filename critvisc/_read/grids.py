@@ -7,11 +7,11 @@ from itertools import accumulate
 
 import numpy as np
 
+from critvisc._input.text import listed, tidy
+from critvisc._input.units import kind_of
 from critvisc._read.cells import CELL_BREAK, Body, is_missing, is_number
 from critvisc._read.headings import FRACTIONS, PROPERTIES, VALUE, parse_heading
 from critvisc._read.tables import TextTable
-from critvisc._read.text import listed, tidy
-from critvisc._read.units import kind_of
 
 _HOW = (
     'Say what its heads and its cells are, as in columns={"T": "heads", "eta": "cells"}, where "p", "x" or '

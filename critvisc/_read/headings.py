@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from critvisc._read.text import tidy
-from critvisc._read.units import POWER, is_any_unit, kind_of, parse_unit, power
+from critvisc._input.text import tidy
+from critvisc._input.units import POWER, is_any_unit, kind_of, parse_unit, power
 
 QUANTITIES = tomllib.loads(Path(__file__).with_name("quantities.toml").read_text("utf-8"))
 KINDS: dict[str, list[str]] = {name: entry["kinds"] for name, entry in QUANTITIES.items()}
@@ -36,7 +36,7 @@ _HARMLESS = re.compile(
 _OTHER_QUANTITY = re.compile(
     r"c|cr|crit|critical|0|ratio|excess|delta|δ|d|ln|log|log10|lg|range|r|red|reduced|rel|relative|"
     r"drop|diff|difference|dev|deviation|residual|background|bg|anomalous|index|inverse|gradient|electrical|"
-    r"optical|number|current|energy|intrinsic|[tp]c|(?:rho|ρ)c|(?:low|high)95"
+    r"optical|partial|number|current|energy|intrinsic|[tp]c|(?:rho|ρ)c|(?:low|high)95"
 )
 _MARK = re.compile(
     rf"^(?:u|s|σ|sigma|e)(?:[ _,]?(?:c|r|rel|95))*(?= ?\(|_| |$|/|\[)|^[uσ](?=[tpηρλν]{_END}|eta|rho)|"

@@ -3,11 +3,11 @@
 import re
 
 from critvisc._input.phases import ONE_OF_TWO, ONE_PHASE, WORDS, side_of
+from critvisc._input.text import listed, show
 from critvisc._read.cells import is_missing
 from critvisc._read.columns import Column
 from critvisc._read.headings import PROPERTIES
 from critvisc._read.reading import Reading
-from critvisc._read.text import listed, show
 
 _SATURATED = re.compile(r"(?i)(?<![a-z])(?:[pt]?sat(?![b-tv-z])|coex)")
 _HEADER = re.compile(r"(?i)(?<![a-z])(phases?|state|region|layer)[\W_]*(id|name|label|type)? ?([\[(].*)?$")

@@ -1,16 +1,17 @@
 """One call of the reader: its arguments, the table's columns, and the messages that it gathers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
+from critvisc._input.text import listed, show
 from critvisc._read.cells import Mask
 from critvisc._read.columns import Column
 from critvisc._read.headings import KINDS, parse_heading
 from critvisc._read.tables import TextTable
-from critvisc._read.text import listed, name_rows, show
 
+Sheet = str | int  # one of a file's tables: its name or its position
 Key = str | int | None  # of a column: its header, its position, or None to leave the quantity out
 
 
@@ -37,6 +38,16 @@ def check_arguments(
     if not all(isinstance(text, str) for pair in units.items() for text in pair):
         raise ValueError(f'units maps names to text, as in units={{"eta": "1e-6 Pa s"}}, not {units!r}.')
     return dict(_name_and_header(*pair) for pair in columns.items())
+
+
+def check_sheets(sheet: Sheet | Sequence[Sheet] | None) -> list[Sheet | None]:
+    """The sheets that are asked for; None stands for the default one."""
+    if sheet is None:
+        return [None]
+    asked = [sheet] if isinstance(sheet, str) or not isinstance(sheet, Iterable) else list(sheet)
+    if not asked or not all(isinstance(one, str | Real) for one in asked):
+        raise ValueError(f"sheet= takes a name, a position from 0, or a list of them, not {sheet!r}.")
+    return [*asked]
 
 
 def _name_and_header(name: Any, header: Key) -> tuple[str, Key]:
@@ -72,7 +83,7 @@ class Reading:
         return [column for column in self.every if column.index not in used]
 
     def rows(self, where: Mask) -> str:
-        return name_rows(self.table.rows[where])
+        return self.table.name_rows(self.table.rows[where])
 
     def note(self, text: str) -> None:
         """Record a warning."""

@@ -5,12 +5,15 @@ import re
 import numpy as np
 
 from critvisc._fluid import _coolprop, names
+from critvisc._input.text import fold, listed, show
 from critvisc._read.cells import Array
+from critvisc._read.columns import Column
 from critvisc._read.convert import Measured
 from critvisc._read.reading import Reading
 from critvisc._read.tables import TextTable
-from critvisc._read.text import fold, listed, show
 from critvisc._read.thermoml import formula_mass
+
+_TELLING = re.compile("(fluid|substance|compound|component|material|species)(name)?|gas|property|units?")
 
 
 def is_of(table: TextTable, name: str) -> bool:
@@ -26,14 +29,24 @@ def is_of(table: TextTable, name: str) -> bool:
 
 def check_alike(reading: Reading) -> None:
     """Warn if the rows are of several fluids, properties or units."""
-    telling = "fluid|substance|compound|component(name)?|gas|property|units?"
     for column in reading.every:
         is_used = any(other.units is column for other in reading.chosen.values())
-        if re.fullmatch(telling, fold(column.header)) and len(column.labels) > 1 and not is_used:
+        is_telling = _TELLING.fullmatch(fold(column.header)) and len(column.labels) > 1 and not is_used
+        if is_telling or (column in reading.left and _names_several_fluids(column)):
+            keep = show({column.header: column.header})
+            advice = f"keep it: columns={keep}" if column.key == column.header else "give it its own header"
             reading.note(
-                f"{column} differs from row to row ({listed(sorted(column.labels)[:5])}), but all rows were "
-                f"read alike. To tell them apart, keep it: columns={show({column.header: column.header})}."
+                f"{column} differs from row to row ({listed(sorted(column.sample)[:5])}), but all rows were "
+                f"read alike. To tell them apart, {advice}."
             )
+
+
+def _names_several_fluids(column: Column) -> bool:
+    """Whatever its header. Among runs R1 to R14, a few that happen to name refrigerants do not count."""
+    if len(column.sample) < 2 or column.holds_numbers or not re.search(r"[^\W\d_]", column.example):
+        return False  # which spares most files the loading of CoolProp's names
+    fluids = [names.identify(label) for label in column.sample]
+    return len({*fluids}) > 1 and 2 * fluids.count(None) <= len(fluids)
 
 
 def check_mixture(reading: Reading, found: dict[str, Measured]) -> bool:

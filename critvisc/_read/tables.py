@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critvisc._input.phases import side_of
+from critvisc._input.text import fold, name_rows, tidy
+from critvisc._input.units import POWER, parse_unit
 from critvisc._read.cells import CELL_BREAK, Body, Cells, is_missing, is_number
 from critvisc._read.files import MAX_BYTES
 from critvisc._read.headings import FRACTIONS, VALUE, parse_heading
 from critvisc._read.lines import Row, count_numbers, is_comment, read_rows
-from critvisc._read.text import fold, name_rows, tidy
-from critvisc._read.units import POWER, parse_unit
 
 _SUMMARY = re.compile(r"(?i)(mean|average|avg|median|total|sum|std\.? ?(dev)?|stdev|sd|min|max)[.:]?")
 _STATE = re.compile(
@@ -44,6 +44,10 @@ class TextTable:
     record: dict[str, Any] = field(default_factory=dict)  # what ThermoML says was measured
     states: list[str] = field(default_factory=list)  # the headers on which ThermoML says the values depend
     parts: int = 0  # how many of ThermoML's data sets it joins, if it holds two phases
+    is_in_a_file: bool = False  # so that ``rows`` are the lines of a text, or the rows of a worksheet
+
+    def name_rows(self, numbers: Iterable[int]) -> str:
+        return name_rows(numbers, "row" if self.delimiter in ("", CELL_BREAK) else "line")
 
 
 def find_tables(
@@ -57,6 +61,7 @@ def find_tables(
     tables: list[TextTable] = []
     for block in blocks:
         table = TextTable(f"{name} ({len(tables) + 1})" if tables else name, block.headers, delimiter)
+        table.is_in_a_file = first == 1
         _fill(table, _data_rows(table, _line_up(table, block.rows)))
         around = [*loose.rows[-30:], *block.rows[:20], *block.rows[-10:]]
         texts = [row for row in around if is_comment(row.cells) or row.count < len(row.cells) / 2]
@@ -64,7 +69,8 @@ def find_tables(
         table.text_below_header = any(row.number == block.start and not row.count for row in block.rows[:20])
         tables.append(table)
     if stray := [row.numbers for row in loose.rows if _is_all_numbers(row)]:
-        tables[0].notes.append(f"Skipped {name_rows(np.concatenate(stray))}: numbers above the header.")
+        above = tables[0].name_rows(np.concatenate(stray))
+        tables[0].notes.append(f"Skipped {above}: numbers above the header.")
     return tables
 
 
@@ -208,7 +214,7 @@ def _is_units(cells: list[str]) -> bool:
 def _with_unit(header: str, cell: str) -> str:
     """A header with the cell below it, from a row of units: "K", "(K)" or "T/K"."""
     cell = cell.lstrip("#! ")
-    if not cell or fold(cell).strip("[]()") in ("units", "unit", "units:", fold(parse_heading(header).unit)):
+    if fold(cell).strip("[]():") in ("", "units", "unit", "nounit", fold(parse_heading(header).unit)):
         return header
     bare = parse_unit(cell) or (cell[0] not in "[/" and not parse_heading(cell).unit)
     return f"{header} [{cell.strip('[]')}]" if bare and cell[0] != "(" else f"{header} {cell}"
@@ -217,6 +223,9 @@ def _with_unit(header: str, cell: str) -> str:
 def _regroup(words: list[str], width: int) -> list[str]:
     """Join the words of a blank-separated header into ``width`` cells, if their meaning tells how."""
     words = [word for word in [words[0].lstrip("#%!/"), *words[1:]] if word]
+    phrases = re.split(r"[,;] (?![^()\[\]]*[)\]])", " ".join(words))  # "temperature in K, viscosity in cP"
+    if len(phrases) == width and all(parse_heading(phrase).name for phrase in phrases):
+        return phrases
     cells: list[str] = []
     for word, following in zip(words, [*words[1:], ""], strict=False):
         if re.fullmatch(POWER, tidy(word)) and parse_heading(following).name:
@@ -319,7 +328,7 @@ def _data_rows(table: TextTable, body: list[Row]) -> list[tuple[Row, dict[str, s
             data.append((row, constants))
         elif reason:
             skipped.setdefault(reason, []).extend(row.numbers)
-    table.notes = [f"Skipped {name_rows(numbers)}: {reason}." for reason, numbers in skipped.items()]
+    table.notes = [f"Skipped {table.name_rows(numbers)}: {reason}." for reason, numbers in skipped.items()]
     return data
 
 

@@ -12,10 +12,10 @@ import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 from scipy.special import ndtri
 
+from critvisc._input.text import listed
 from critvisc._read.cells import CELL_BREAK, Body
 from critvisc._read.files import TooLarge, refuse_large
 from critvisc._read.tables import TextTable
-from critvisc._read.text import listed
 
 _MAX_BYTES = 16_000_000  # nearly all of the archive's records are under 4 MB
 _MAX_PARTS = _MAX_BYTES // 12  # tags or JSON values; each takes memory, however short it is

@@ -2,14 +2,18 @@
 
 import re
 
+from critvisc._fluid import names
+from critvisc._input.text import fold, listed, show
 from critvisc._read.columns import Column
 from critvisc._read.headings import FRACTIONS, KINDS, PROPERTIES, TEMPERATURES
 from critvisc._read.reading import Reading
-from critvisc._read.text import fold, listed, show
 
 _COMPOSITION = re.compile(
-    r"(?i)fraction|composition|concentration|molality|molarity|vol\.? ?%|^(φ|ϕ|phi)|^1 ?- ?[xw]"
+    r"(?i)(?<!re)frac|composition|concentration|\bconc\b|content|purity|molality|molarity|salinity|"
+    r"partial press|(vol|mol|mass|wt)\.? ?%|\bppm|mol/kg|^(φ|ϕ|phi)|^1 ?- ?[xw]"
 )
+# Symbols with other uses too, which count only over numbers from 0 to 1: MF1, y, z_N2. A capital Z does not.
+_SHARE = re.compile(r"(?:[Mm][Ff]|[Yy])(?![a-z]{2})|z[_ (]?[A-Z\d]")
 
 
 def check_complete(reading: Reading) -> None:
@@ -26,6 +30,10 @@ def check_complete(reading: Reading) -> None:
         advice = f' If one of {some} does, name it: columns={{"T": ...}}, or "dT" or "t".' if some else ""
         reading.note(f"No header names a temperature.{advice}")
     for column in left:
+        if column.header in reading.table.states and column.example:
+            keep = f"To keep it: columns={show({column.header: column.header})}."
+            reading.note(f"Left out {column}, on which the record says the values depend. {keep}")
+            continue
         is_passed_over = column.name not in {"", *FRACTIONS, *named}  # a known quantity, but not chosen
         rules = [_holds_text] if is_passed_over else _RULES
         if reason := next(filter(None, (rule(column, named) for rule in rules)), None):
@@ -36,9 +44,9 @@ def _is_unknown(column: Column) -> bool:
     return column.name in ("", *FRACTIONS) and not column.heading.derived and column.holds_numbers
 
 
-def _may_be(column: Column, names: tuple[str, ...]) -> bool:
+def _may_be(column: Column, quantities: tuple[str, ...]) -> bool:
     """Whether the header states no unit, or one that fits one of these quantities."""
-    return not column.heading.unit or any(column.kind in KINDS[name] for name in names)
+    return not column.heading.unit or any(column.kind in KINDS[name] for name in quantities)
 
 
 def _in_per_cent(column: Column, named: set[str]) -> str:
@@ -73,10 +81,25 @@ def _is_reduced(column: Column, named: set[str]) -> str:
 
 
 def _is_composition(column: Column, named: set[str]) -> str:
-    """molality, or vol %"""
-    found = _COMPOSITION.search(column.header) and column.holds_numbers
-    advice = '. If it is a composition, as a mole or mass fraction, name it: columns={"x": ...} or "w".'
-    return advice if found and not any(name[0] in FRACTIONS for name in named) else ""
+    """molality, vol %, MF1, or CO2 [%]"""
+    if not column.holds_numbers or not _may_be_a_composition(column):
+        return ""
+    is_first = not any(name[0] in FRACTIONS for name in named)
+    name = "x" if is_first else "_".join(["x", *re.findall(r"[^\W_]+", column.header)])
+    how = f'columns={show({name: column.key})} or "{name.replace("x", "w", 1)}"'
+    return f". If it is a composition, as a mole or mass fraction, name it: {how}."
+
+
+def _may_be_a_composition(column: Column) -> bool:
+    """Its header says so; or it holds pure numbers of the right size, under a symbol or a fluid's name."""
+    if _COMPOSITION.search(column.header):
+        return True
+    values = column.cells.values()
+    if (column.heading.unit and column.kind != "number") or ((values < 0) | (values > 100)).any():
+        return False
+    if column.name in FRACTIONS or _SHARE.match(column.header):
+        return "%" in column.header + column.example or not (values > 1).any()
+    return _is_unknown(column) and names.identify(re.split(r"[\[(/%_]", column.header)[0]) is not None
 
 
 def _is_difference(column: Column, named: set[str]) -> str:
@@ -107,8 +130,8 @@ def _ask_for_property(reading: Reading, possible: list[Column], unknown: list[Co
 
 def _by_unit(reading: Reading, possible: list[Column], unknown: list[Column]) -> dict[str, Column]:
     """A column in cP is a viscosity, whatever its name; one in mm2/s may be two things."""
-    names = {"viscosity": "eta", "conductivity": "conductivity"}
-    guess = {names[column.kind]: column for column in reversed(possible) if column.kind in names}
+    by_kind = {"viscosity": "eta", "conductivity": "conductivity"}
+    guess = {by_kind[column.kind]: column for column in reversed(possible) if column.kind in by_kind}
     temperatures = [column for column in unknown if column.kind == "temperature"]
     if guess and len(temperatures) == 1 and not {*reading.chosen, *reading.columns} & {*TEMPERATURES}:
         return {"T": temperatures[0], **guess}

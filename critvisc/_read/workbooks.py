@@ -2,20 +2,20 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from critvisc._input.text import name_rows, show
+from critvisc._input.units import parse_unit
 from critvisc._input.values import unit_of
 from critvisc._read.cells import CELL_BREAK
 from critvisc._read.files import MAX_BYTES, TooLarge, refuse_large
 from critvisc._read.headings import parse_heading
 from critvisc._read.tables import TextTable, find_tables
-from critvisc._read.text import name_rows, show
-from critvisc._read.units import parse_unit
 
 if TYPE_CHECKING:
     from odfdo import Element
@@ -23,22 +23,26 @@ if TYPE_CHECKING:
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SIGNATURES = (_ZIP, _OLE)
 _MAX_CELLS = MAX_BYTES // 10
+_LAST_DAY = 2_957_004  # until the year 10000; 20240115 is no date to Excel
 # Strict Open XML is the usual .xlsx under other names.
 _STRICT, _USUAL = rb"purl\.oclc\.org/ooxml/(\w+)/", rb"schemas.openxmlformats.org/\1/2006/"
+_DEFAULT_STYLE = (
+    b"<fonts><font/></fonts><fills><fill><patternFill/></fill></fills><borders><border/></borders>"
+    b'<cellStyleXfs><xf/></cellStyleXfs><cellStyles><cellStyle name="Normal" xfId="0"/></cellStyles>'
+)
 
 # Each format gives the cells that hold something, in reading order: row and column from 0, and text.
 # The text is None for a formula without a saved value; those may come last.
 Cell = tuple[int, int, str | None]
-Sheet = tuple[str, bool, Iterable[Cell]]  # name, whether it is hidden, cells
+Worksheet = tuple[str, bool, Iterable[Cell]]  # name, whether it is hidden, cells
 
 
 def read_workbook(content: bytes, wanted: list[str]) -> list[TextTable]:
     """The first table of every sheet, empty if it has none, so that positions are Excel's; then the rest."""
     writer = _Writer()
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
-            found = _xls(content) if content.startswith(_OLE) else _zipped(content)
-            sheets = [(name, hidden, *writer.text(cells)) for name, hidden, cells in found]
+        found = _xls(content) if content.startswith(_OLE) else _zipped(content)
+        sheets = [(name, hidden, *writer.text(cells)) for name, hidden, cells in found]
     except TooLarge:
         raise
     except Exception as error:  # the libraries have no exception class of their own for a malformed file
@@ -61,7 +65,9 @@ def read_frame(frame: pd.DataFrame, wanted: list[str]) -> list[TextTable]:
     frame = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
     columns, is_unnamed = [], list(frame.columns) == list(range(frame.shape[1]))
     for label, column in frame.items():
-        header = " ".join(str(part) for part in (label if isinstance(label, tuple) else [label]))
+        header = (
+            " ".join(map(str, label)).removesuffix(" No Unit") if isinstance(label, tuple) else str(label)
+        )
         unit = (unit_of(label) or "1") if label in in_si and in_si[label]["unit"] else ""
         if owns := [cell.units for cell in column.dropna().head(1) if hasattr(cell, "m_as")]:  # Pint's
             unit = f"{owns[0]:~C}".replace("Δ", "") or "1"
@@ -111,7 +117,7 @@ class _Writer:
         ]
 
 
-def _zipped(content: bytes) -> Iterable[Sheet]:
+def _zipped(content: bytes) -> Iterable[Worksheet]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         refuse_large(sum(member.file_size for member in archive.infolist()), "The unpacked workbook")
         parts = {name: archive.read(name) for name in archive.namelist()}
@@ -119,12 +125,23 @@ def _zipped(content: bytes) -> Iterable[Sheet]:
         blanks = re.findall(rb':c\s*=\s*["\'](\d+)', parts["content.xml"])  # stored as counts
         refuse_large(sum(map(int, blanks)), "The workbook's text")
         return _ods(content)
-    if re.search(_STRICT, parts.get("_rels/.rels", b"")):
-        with zipfile.ZipFile(usual := io.BytesIO(), "w") as archive:
-            for name, part in parts.items():
-                archive.writestr(name, re.sub(_STRICT, _USUAL, part))
-        content = usual.getvalue()
-    return _xlsx(content)
+    with zipfile.ZipFile(plain := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, _plain(part))
+    return _xlsx(plain.getvalue())
+
+
+def _plain(part: bytes) -> bytes:
+    """A part of an .xlsx file, without what openpyxl would warn of though it holds no data."""
+    part = re.sub(_STRICT, _USUAL, part)
+    if cells_end := re.search(rb"</(\w+:)?sheetData>|<(\w+:)?sheetData ?/>", part):  # extensions follow
+        return part[: cells_end.end()] + part[part.rindex(b"</") :]
+    if b"styleSheet>" in part and b"cellStyle " not in part:
+        return part[: part.rindex(b"</")] + _DEFAULT_STYLE + part[part.rindex(b"</") :]
+    first, last = part.find(b"definedNames>"), part.rfind(b"definedNames>")  # print areas and the like
+    if first < last:
+        return part[: part.rindex(b"<", 0, first)] + part[last:].partition(b">")[2]
+    return part
 
 
 def _number(value: float, percent: bool) -> str:
@@ -138,9 +155,16 @@ def _is_percent(number_format: str) -> bool:
     return "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_*].|\[.*?\]', "", number_format)
 
 
-def _xlsx(content: bytes) -> Iterator[Sheet]:
+def _xlsx(content: bytes) -> Iterator[Worksheet]:
     import openpyxl
-    from openpyxl.cell.read_only import EMPTY_CELL
+    from openpyxl.cell.read_only import EMPTY_CELL, ReadOnlyCell
+    from openpyxl.styles.numbers import is_date_format
+    from openpyxl.utils.datetime import from_excel
+
+    def load(*, values: bool) -> openpyxl.Workbook:
+        loaded = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+        loaded._date_formats = set()  # or it would convert dates itself, and warn of any in an unused column
+        return loaded
 
     def stored(sheet: Any) -> Iterator[tuple[int, int, Any]]:
         sheet.reset_dimensions()  # some programs store a wrong extent
@@ -150,24 +174,30 @@ def _xlsx(content: bytes) -> Iterator[Sheet]:
                 raise TooLarge("The workbook is too large: its formatting spans too many empty cells")
             yield from [(row, cell.column - 1, cell) for cell in found if cell is not EMPTY_CELL]
 
+    def number(cell: ReadOnlyCell) -> str:
+        if not is_date(cell.number_format):
+            return _number(cell.value, _is_percent(cell.number_format))
+        return str(from_excel(cell.value, book.epoch)) if 0 <= cell.value < _LAST_DAY else "#VALUE!"
+
     def cells(sheet: Any) -> Iterator[Cell]:
         blank = set()
         for row, column, cell in stored(sheet):
             if type(cell.value) in (int, float):
-                yield row, column, _number(cell.value, _is_percent(cell.number_format))
+                yield row, column, number(cell)
             elif cell.value is not None:
                 yield row, column, str(cell.value)
             elif cell.data_type != "str":  # which is a formula whose saved value is empty text
                 blank.add((row, column))
         if blank:  # only a second reading tells a formula without a value from an empty cell
-            again = stored(openpyxl.load_workbook(io.BytesIO(content), read_only=True)[sheet.title])
+            again = stored(load(values=False)[sheet.title])
             yield from ((r, c, None) for r, c, cell in again if cell.data_type == "f" and (r, c) in blank)
 
-    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+    book, is_date = load(values=True), cache(is_date_format)
+    for sheet in book.worksheets:
         yield sheet.title, sheet.sheet_state != "visible", cells(sheet)
 
 
-def _xls(content: bytes) -> Iterator[Sheet]:
+def _xls(content: bytes) -> Iterator[Worksheet]:
     import xlrd
 
     quiet = io.StringIO()
@@ -180,7 +210,7 @@ def _xls(content: bytes) -> Iterator[Sheet]:
         if cell.ctype == xlrd.XL_CELL_TEXT:
             return cell.value or None  # what programs that do not calculate store for a formula
         if cell.ctype == xlrd.XL_CELL_DATE:
-            is_date = 0 <= cell.value < 2_957_004  # days until the year 10000; 20240115 is no date to Excel
+            is_date = 0 <= cell.value < _LAST_DAY
             return str(xlrd.xldate_as_datetime(cell.value, book.datemode)) if is_date else "#VALUE!"
         is_error = cell.ctype == xlrd.XL_CELL_ERROR
         return xlrd.error_text_from_code[cell.value] if is_error else str(cell.value == 1)
@@ -195,7 +225,7 @@ def _xls(content: bytes) -> Iterator[Sheet]:
         yield sheet.name, bool(sheet.visibility), cells
 
 
-def _ods(content: bytes) -> list[Sheet]:
+def _ods(content: bytes) -> list[Worksheet]:
     import odfdo
 
     document, ahead = odfdo.Document(io.BytesIO(content)), _Writer()  # counts repeats before any is written

@@ -60,7 +60,7 @@ def test_uncertainty_follows_a_unit_that_changes_by_row():
 
 
 def test_row_without_its_unit_is_nan():
-    with pytest.warns(UserWarning, match="no unit in row 3"):
+    with pytest.warns(UserWarning, match="no unit in line 3"):
         frame = read("T [K],p [bar],eta,eta_unit\n300,1,20,uPa s\n300,1,20,\n")
     assert frame.eta.isna().tolist() == [False, True]
 
@@ -295,7 +295,7 @@ def test_each_rule_on_a_column_that_is_left_out(header, cell, advice):
 
 
 def test_negative_uncertainty_is_not_used():
-    with pytest.warns(UserWarning, match="no uncertainty that can be used in row 2"):
+    with pytest.warns(UserWarning, match="no uncertainty that can be used in line 2"):
         frame = read("T [K],eta [cP],u(eta) [cP]\n300,0.5,-0.01\n310,0.4,0.01\n")
     assert np.isnan(frame.u_eta[0]) and frame.u_eta[1] == close(1e-5)
 

@@ -74,3 +74,27 @@ def test_rows_are_named_by_their_positions():
     with pytest.warns(UserWarning, match="no number in row 0"):
         frame = read_measurements(TABLE.assign(**{"p/bar": [np.nan, 90]}))
     assert frame.p.isna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("rho", "kg/m**3"),
+        ("rho", "lb/ft**3"),
+        ("p", "kgf/cm**2"),
+        ("p", "psi"),
+        ("p", "mmHg"),
+        ("p", "atm"),
+        ("eta", "kg/m/s"),
+        ("nu", "mm**2/s"),
+        ("conductivity", "mW/cm/K"),
+        ("conductivity", "Btu/hour/ft/delta_degF"),
+        ("T", "degR"),
+    ],
+)
+def test_pints_own_spelling(name, unit):
+    table = WITH_UNITS.assign(**{name: pd.Series([2.5, 3.0], dtype=f"pint[{unit}]"), "run": ["a", "b"]})
+    expected = table[name].pint.to_base_units().pint.magnitude.tolist()
+    spelled = table.pint.dequantify()
+    for source in (spelled, io.StringIO(spelled.to_csv()), io.StringIO(spelled.to_csv(index=False))):
+        assert read_measurements(source)[name].tolist() == pytest.approx(expected, rel=1e-12)

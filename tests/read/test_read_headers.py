@@ -207,9 +207,9 @@ def test_assumption_is_announced(name, header, value, warning, si):
 
 @pytest.mark.parametrize(("unit", "si"), [("k=1", 4e-7), ("uPa s, k=4", 1e-7), ("%, k=2", 4e-8)])
 def test_units_argument_sets_the_coverage_factor(unit, si):
-    assert read("U(eta) [uPa s]", 0.4, name="u_eta", units={"u_eta": unit}).u_eta[0] == pytest.approx(
-        si, rel=1e-12, abs=0
-    )
+    with pytest.warns(UserWarning, match="the file gives") if "%" in unit else contextlib.nullcontext():
+        frame = read("U(eta) [uPa s]", 0.4, name="u_eta", units={"u_eta": unit})
+    assert frame.u_eta[0] == pytest.approx(si, rel=1e-12, abs=0)
 
 
 def test_units_argument_replaces_the_power_of_ten():

@@ -165,11 +165,11 @@ def test_upload_can_be_read_twice():
 @pytest.mark.parametrize(
     ("line", "warning"),
     [
-        ("cell refilled", "row 3: no numbers"),
-        ("#30.0,7000,31.0", "row 3: commented out"),
-        ("30,5,7000,31,2", "row 3: not the 3 cells"),
-        ("mean,7000,31.0", "row 3: a summary"),
-        ("30.0,,", "row 3: too few numbers"),
+        ("cell refilled", "line 3: no numbers"),
+        ("#30.0,7000,31.0", "line 3: commented out"),
+        ("30,5,7000,31,2", "line 3: not the 3 cells"),
+        ("mean,7000,31.0", "line 3: a summary"),
+        ("30.0,,", "line 3: too few numbers"),
     ],
 )
 def test_skipped_row_is_named(line, warning):
@@ -179,20 +179,20 @@ def test_skipped_row_is_named(line, warning):
 
 
 def test_short_row_between_blanks_is_not_shifted():
-    with pytest.warns(UserWarning, match="row 5: not the 3 cells"):
+    with pytest.warns(UserWarning, match="line 5: not the 3 cells"):
         check(read(CLEAN.replace(",", " ") + "30.0    31.0\n"))
 
 
 @pytest.mark.parametrize("cell", ["", "n/a", "#DIV/0!", "33.1*", "inf", "-999", "0", "1e999", "9" * 400])
 def test_bad_cell_is_nan_and_named(cell):
-    with pytest.warns(UserWarning, match="row 2"):
+    with pytest.warns(UserWarning, match="line 2"):
         frame = read(CLEAN.replace("33.125", cell))
     check(frame, EXPECTED.assign(eta=[np.nan, 34.5e-6, 36.75e-6]))
 
 
 @pytest.mark.parametrize("second", ["T [K],p [MPa],eta [cP]", "K,MPa,cP", "a,b,c"])
 def test_rows_under_another_header_are_not_mixed_in(second):
-    with pytest.warns(UserWarning, match="rows 6-7"):
+    with pytest.warns(UserWarning, match="lines 6-7"):
         check(read(f"{CLEAN}{second}\n300,1,2\n301,1,2\n"))
 
 
@@ -209,7 +209,7 @@ def test_isotherm_headings_give_the_temperature(delimiter):
 
 
 def test_unclear_heading_ends_the_isotherm():
-    with pytest.warns(UserWarning, match="row [45]"):
+    with pytest.warns(UserWarning, match="line [45]"):
         assert read("T = 300 K\np/MPa,eta/cP\n1,2\nT=310\n1,3\n")["T"].isna().tolist() == [False, True]
 
 
@@ -255,7 +255,7 @@ TWO_PHASES = "T [K],rho_liq [kg/m3],rho_vap [kg/m3],eta_vap [uPa s],eta_liq [uPa
         ("T [K],eta [cP],T [K],eta [cP]\n300,2,310,3\n", "position 3", {"T": 300, "eta": 2e-3}),
         ("Θ [K],Вязкость [cP]\n300,2\n", "No header names", {"T": 300, "eta": 2e-3}),
         ("T [K]\teta [cP]\n300\t1,234\n", "decimal=", {"T": 300, "eta": 1.234e-3}),
-        ('T [K],p [kPa],eta [cP]\n300.5,"7,500",2\n', "row 2", {"T": 300.5, "p": 7.5e6, "eta": 2e-3}),
+        ('T [K],p [kPa],eta [cP]\n300.5,"7,500",2\n', "line 2", {"T": 300.5, "p": 7.5e6, "eta": 2e-3}),
         (
             "T [K],eta [cP],u(eta) [%],u(eta) [cP]\n300,2,1,0.5\n",
             "uncertainty",

@@ -48,8 +48,8 @@ def test_odd_rows_deep_in_a_file_are_named(monkeypatch):
     with pytest.warns(UserWarning) as caught:
         frame = read_measurements(io.StringIO("\n".join(rows)))
     assert sorted(str(entry.message) for entry in caught) == [
-        '"eta [cP]" has no number in row 500 ("n/a").',
-        "Skipped row 700: no numbers.",
+        '"eta [cP]" has no number in line 500 ("n/a").',
+        "Skipped line 700: no numbers.",
     ]
     assert frame.u_eta.dropna().to_dict() == {897: pytest.approx(1e-4)}
 

@@ -55,7 +55,7 @@ def test_webbook_isobar(outside):
 def test_webbook_saturation(outside):
     path = outside / "tables/N2_saturation.tsv"
     raw = pd.read_csv(path, sep="\t", na_values="undefined").to_numpy().T
-    with pytest.warns(UserWarning, match="no number in rows? 60"):
+    with pytest.warns(UserWarning, match="no number in lines? 60"):
         liquid = follow_advice(path, r"Viscosity \(l.*Viscosity \(v")
         vapour = read_measurements(path, columns={"eta": "Viscosity (v, uPa*s)"})
     check(liquid, T=raw[0], p=raw[1] * 1e5, rho=raw[2], eta=raw[11] / 1e6, conductivity=raw[12])

@@ -70,7 +70,7 @@ def test_what_looks_like_phases_is_not_dropped_silently(header, cells):
 
 @pytest.mark.parametrize("line", ["Liquid", "# sat. vapour", "phase: gas"])
 def test_phase_between_the_rows_is_named(line):
-    with pytest.warns(UserWarning, match="row 3: a phase"):
+    with pytest.warns(UserWarning, match="line 3: a phase"):
         assert phases(f"T [K],eta [cP]\n290,1\n{line}\n300,2\n") is None
 
 

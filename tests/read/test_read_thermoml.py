@@ -249,3 +249,28 @@ def test_broken_record(data, message):
 def test_atomic_weights_against_chemicals():
     for symbol in ATOMIC_WEIGHTS.keys() - {"D"}:
         assert ATOMIC_WEIGHTS[symbol] == pytest.approx(periodic_table[symbol].MW, rel=2e-4)
+
+
+def test_a_partial_pressure_is_not_the_pressure():
+    partial = constraint("Partial pressure, kPa", 40, of=compound(2))
+    with pytest.warns(UserWarning) as caught:
+        frame = read(data_set([1, 2], "Viscosity, Pa*s", [(300, "2e-5")], more=partial))
+    assert "p" not in frame and 'Left out "Partial pressure carbon dioxide [kPa]"' in str(caught[0].message)
+    both = partial + constraint("Pressure, kPa", 100)
+    with pytest.warns(UserWarning):
+        assert read(data_set([1, 2], "Viscosity, Pa*s", [(300, "2e-5")], more=both)).p.tolist() == [1e5]
+
+
+def test_sets_of_one_fluid_are_joined_and_keep_their_phases():
+    liquid, gas = (
+        data_set([2], "Viscosity, Pa*s", [point], more=constraint("Pressure, kPa", p), definition=phase)
+        for point, p, phase in [
+            ((280.25, "9e-5"), 7000, tag("ePropPhase", "Liquid")),
+            ((310, "2e-5"), 100, tag("ePropPhase", "Gas")),
+        ]
+    )
+    frame = read(liquid, gas, ARGON, sheet=[1, 0])
+    assert frame[["T", "p", "phase"]].values.tolist() == [[310, 1e5, "vapour"], [280.25, 7e6, "liquid"]]
+    assert frame.attrs["components"] == ["carbon dioxide"] and resolution(frame, "T")[1] == 0.01
+    with pytest.raises(ValueError, match="one substance, but 0 is carbon dioxide, 2 is argon"):
+        read(liquid, gas, ARGON, sheet=[0, 2])

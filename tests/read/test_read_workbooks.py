@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -17,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 RUN = [["T [K]", "eta [cP]"], [300, 2.125], [310, 1.5]]
 OLD = [["T [K]", "eta [cP]"], [200, 9.5]]
+NAME_ON_NO_SHEET = '<definedName name="gone" localSheetId="7">run!A1</definedName>'
 
 
 class Percent(float):
@@ -248,3 +250,32 @@ def test_oversized_files_are_refused_for_their_size_under_a_cap_of_2_gb(tmp_path
     assert said.keys() == files.keys(), done.stderr
     for name, message in said.items():
         assert "large" in message and "smaller file" in message and "password" not in message, name
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("worksheets/sheet1", "</worksheet>", '<extLst><ext uri="{unknown}"/></extLst></worksheet>'),
+        ("styles", "<cellStyles.*</cellStyles>", ""),
+        ("workbook", "<definedNames ?/>", f"<definedNames>{NAME_ON_NO_SHEET}</definedNames>"),
+    ],
+)
+def test_what_holds_no_data_gives_no_warning(part, old, new):
+    with zipfile.ZipFile(xlsx({"run": RUN})) as plain, zipfile.ZipFile(odd := io.BytesIO(), "w") as changed:
+        for name in plain.namelist():
+            text = plain.read(name).decode()
+            changed.writestr(name, re.sub(old, new, text) if name == f"xl/{part}.xml" else text)
+    with pytest.warns(UserWarning):
+        openpyxl.load_workbook(odd)
+    assert read_measurements(odd)["T"].tolist() == [300, 310]
+
+
+def test_a_list_of_worksheets():
+    book = xlsx({"run": RUN, "old": [["t [degC]", "eta [cP]", "p [bar]"], [25, 9.5, 2]]})
+    with pytest.warns(UserWarning, match='sheet="run" has no p'):
+        frame = read_measurements(book, sheet=["run", 1])
+    assert frame["T"].tolist() == [300, 310, 298.15] and frame.p.fillna(0).tolist() == [0, 0, 2e5]
+    assert "T" not in frame.attrs["printed"] and "lines" not in frame.attrs
+    for wrong, said in [([], "a list of them"), ([0, None], "a list of them"), ([0, "run"], "twice")]:
+        with pytest.raises(ValueError, match=said):
+            read_measurements(book, sheet=wrong)

@@ -36,11 +36,11 @@ def listed(things: Iterable[object]) -> str:
     return ", ".join(map(str, things))
 
 
-def name_rows(numbers: Iterable[int]) -> str:
+def name_rows(numbers: Iterable[int], word: str = "row") -> str:
     """As in "row 3" or "rows 3, 7-9"; a very long list is cut short."""
     rows = np.unique(np.fromiter(numbers, int))
     runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1)[:50] + 1)
     text = listed(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs[:50])
     if len(runs) > 50:
         text += f" and {len(runs[50])} more"
-    return f"row {text}" if len(rows) == 1 else f"rows {text}"
+    return f"{word} {text}" if len(rows) == 1 else f"{word}s {text}"

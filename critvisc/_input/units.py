@@ -1,4 +1,4 @@
-"""Units as people type them, translated for Pint."""
+"""Units as people type them, translated for Pint: in a file's headers, and as an array's label."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -7,7 +7,7 @@ from itertools import product
 
 import pint
 
-from critvisc._read.text import tidy
+from critvisc._input.text import tidy
 
 # The SI unit of each kind of quantity; a unit of any other dimension is not one of ours.
 SI = {
@@ -72,6 +72,8 @@ _REWRITES = [
     (r"(?:°|\bdeg(?:rees?)?\.?)[ _]*(?=[a-z])", " "),
     (r"\blb_(?=[mf](?![a-z]))", "lb"),
     (r"_", " "),
+    (r"^1 ?(?=/)", ""),
+    (r" ?\^ ?", "^"),
     (r"\b(micro|milli|centi|kilo|mega|u)[ *-]+", r"\1"),
     (r"\bmu ?(?=p)", "u"),
     (r" per ", "/"),
@@ -82,8 +84,17 @@ _REWRITES = [
 
 
 @lru_cache(maxsize=4096)
-def parse_unit(text: str) -> Unit | None:
-    """The unit that a text names, or None if it names none of the kinds in SI."""
+def parse_unit(text: str, si: str | None = None) -> Unit | None:
+    """The unit that a text names, or None if it is of none of the kinds in SI.
+
+    ``si``, in Pint's spelling, names the one kind that is wanted instead, whichever that is.
+
+    >>> parse_unit("g cm-3").kind, parse_unit("kJ kg-1", "J/kg").scale, parse_unit("bar", "J/kg")
+    ('density', 1000.0, None)
+    """
+    if si is not None and (unit := parse_unit(text)) is not None:
+        return unit if _registry().Unit(SI[unit.kind]).is_compatible_with(si) else None
+    kinds = SI if si is None else {si: si}
     text = re.sub("[μΜ]", "u", tidy(text)).lstrip("/ ").strip("[]() _")  # a stroke may lead: / kg m-3
     if len(text) > 80:
         return None
@@ -91,6 +102,8 @@ def parse_unit(text: str) -> Unit | None:
         return Unit("number")
     if text.lower().replace(" ", "") == "t/tc":
         return Unit("number", offset=-1.0)
+    if _is_pints_own(text) and (unit := _from_pint(text, kinds)) and unit.kind != "number":
+        return replace(unit, text=text)
     text, factor, loose = _split_power(text)
     if factor != 1 and not text:
         return Unit("number", factor=factor, loose=loose)
@@ -105,9 +118,17 @@ def parse_unit(text: str) -> Unit | None:
         return None
     # "kg_m3" and "W_m_K" leave out the stroke.
     for spelling in (text, text.replace(" ", "/", 1)):
-        if unit := _lookup(spelling):
+        if unit := _lookup(spelling, kinds):
             return replace(unit, factor=factor, loose=loose, gauge=gauge, text=written)
     return None
+
+
+def _is_pints_own(text: str) -> bool:
+    """Whether a text has only Pint's full names, as Pint prints them: "force_kilogram / centimeter ** 2"."""
+    if not re.fullmatch(r"(?:(?:^|^1 / | [*/] )[A-Za-z_]{3,}(?: \^ \d)?)+", text):
+        return False
+    words = re.findall(r"[A-Za-z_]+", text)
+    return all(word in map("".join, _registry().parse_unit_name(word)) for word in words)
 
 
 def _split_power(text: str) -> tuple[str, float, bool]:
@@ -148,7 +169,7 @@ def _readings(word: str) -> tuple[str, ...]:
     return tuple(found)
 
 
-def _lookup(text: str) -> Unit | None:
+def _lookup(text: str, kinds: dict[str, str]) -> Unit | None:
     """All that follows a stroke divides, as in the WebBook's W/m*K."""
     terms = [
         (word, int(exponent or 1) * (-1 if below else 1))
@@ -159,20 +180,20 @@ def _lookup(text: str) -> Unit | None:
         return None
     for names in product(*(_readings(word.lower()) for word, _ in terms)):
         powers = [f"({name})^{exponent}" for name, (_, exponent) in zip(names, terms, strict=True)]
-        unit = _from_pint("*".join(powers))
+        unit = _from_pint("*".join(powers), kinds)
         if unit and (unit.kind != "number" or names in (("percent",), ("ppm",))):
             milli = names[0].startswith("milli") and not terms[0][0].lower().startswith("milli")
             return _milli_or_mega(unit, terms[0][0], text) if milli else unit
     return None
 
 
-def _from_pint(expression: str) -> Unit | None:
+def _from_pint(expression: str, kinds: dict[str, str]) -> Unit | None:
     registry = _registry()
     try:
         unit = registry.parse_units(expression)
-        kind = next(kind for kind, si in SI.items() if unit.is_compatible_with(si))
+        kind = next(kind for kind, si in kinds.items() if unit.is_compatible_with(si))
         zero, step = registry.Quantity(0.0, unit), registry.Quantity(1.0, unit)
-        return Unit(kind, float((step - zero).m_as(SI[kind])), float(zero.m_as(SI[kind])))
+        return Unit(kind, float((step - zero).m_as(kinds[kind])), float(zero.m_as(kinds[kind])))
     except (pint.PintError, StopIteration):
         return None
 
