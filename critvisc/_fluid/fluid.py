@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from critvisc._fluid import _coolprop, display
 from critvisc._fluid.door import Door, Real, State
+from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.eos.crossover.equation import crossover_equation
 from critvisc._fluid.eos.reference import Datum, load
 from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.states.arrays import Answer, Request, checked, evaluate
@@ -34,6 +36,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["Fluid", "State"]  # pickles name both here
+
+# Each is made from the reference equation.
+_EQUATIONS: dict[str, Callable[[EquationOfState], EquationOfState]] = {
+    "reference": lambda reference: reference,
+    "crossover": crossover_equation,
+}
 
 
 class _ReadOnly(dict[str, Any]):
@@ -63,6 +71,8 @@ class Fluid(Door):
         published or ``qc_inv`` is given.
     conductivity_model: "simplified" or "1988"; by default the reference correlation.
     scaled: take the correlation length from a scaled equation of state near the critical point.
+    eos: "reference", CoolProp's equation of state; or "crossover", which has the true critical exponents in
+        every property, and ends in the reference equation 5 % from Tc.
     background: the viscosity and conductivity without their enhancement. By default a correlation where one
         holds, and else an estimate; "coolprop"; "estimate"; or ``function(T, rho)``, a viscosity in Pa s.
     constants: replacements for any of `constants`, with lengths in m.
@@ -79,24 +89,33 @@ class Fluid(Door):
         model: str | None = None,
         conductivity_model: str | None = None,
         scaled: bool = False,
+        eos: str = "reference",
         background: str | ViscosityFunction | None = None,
         **constants: float,
     ) -> None:
         if scaled not in (True, False):
             raise ValueError(f"scaled = {scaled!r} must be True or False")
+        if not isinstance(eos, str) or eos not in _EQUATIONS:
+            raise ValueError(f"eos = {eos!r} must be 'reference' or 'crossover'")
+        if scaled and eos == "crossover":
+            raise ValueError("eos='crossover' has the true correlation length already: leave out scaled=True")
         model, conductivity_model = (None if m is None else str(m) for m in (model, conductivity_model))
-        self._reference = eos = load(name)
+        self._eos, self._reference = eos, load(name)
         self._count_from(None)
-        chosen = choose_background(eos, background)
+        reference, equation = self._reference, _EQUATIONS[eos](self._reference)
+        chosen = choose_background(reference, background)
         background = background.casefold() if isinstance(background, str) else background
-        self._background_name = background_name(eos, background)
-        route = choose_route(eos, chosen.conductivity.source, model, conductivity_model, scaled, constants)
+        self._background_name = background_name(reference, background)
+        route = choose_route(
+            equation, chosen.conductivity.source, model, conductivity_model, scaled, constants
+        )
         if route.conductivity_model == "1988" and PREFIX + "qd_inv" not in route.constants:
             named = None if callable(background) else self._background_name
-            route.constants[PREFIX + "qd_inv"] = matched_cutoff(eos, route.model, named)
-        self._transport = Transport(eos, chosen, route, scaled)
+            route.constants[PREFIX + "qd_inv"] = matched_cutoff(reference, route.model, named)
+        self._transport = Transport(equation, chosen, route, scaled)
         choices = {"model": model, "conductivity_model": conductivity_model, "scaled": bool(scaled)}
         self._choices: dict[str, Any] = {key: value for key, value in choices.items() if value}
+        self._choices |= {} if eos == "reference" else {"eos": eos}
         self._choices |= {} if background is None else {"background": background}
         self._choices |= {key: self.constants[key] for key in constants}
 
@@ -124,6 +143,11 @@ class Fluid(Door):
     def model(self) -> str:
         """The viscosity's crossover function: "1981" or "1988"."""
         return self._transport.route.model
+
+    @property
+    def eos(self) -> str:
+        """The equation of state: "reference" or "crossover"."""
+        return self._eos
 
     @property
     def scaled(self) -> bool:
@@ -155,7 +179,7 @@ class Fluid(Door):
 
         The real part damps; the imaginary part is elastic, and positive. At zero frequency this is
         `viscosity`, and at any other it is finite even at the critical point. It is one-loop theory, with its
-        time scale multiplied by ``A``, by default as measured in xenon. Use ``scaled=True`` near Tc.
+        time scale multiplied by ``A``, by default as measured in xenon. Use ``eos="crossover"`` near Tc.
 
         It holds while the fluctuations that lag are much longer than 1/qC and 1/qD, so while most of the
         enhancement is left. At megahertz that is spent, and the real part stays at `background_viscosity`.
@@ -176,8 +200,8 @@ class Fluid(Door):
         """The decay rate [1/s] of a density fluctuation of wave number ``q`` [1/m], as in light scattering.
 
         For q xi << 1 it is `thermal_diffusivity` times q^2. Beyond, it has Kawasaki's form, 1981 (2.5)-(2.8),
-        and it is finite at the critical point. It is meant for q << qD; use ``scaled=True`` near Tc. Without
-        `has_conductivity` it rests on a rough conductivity, and is rough except near the critical point.
+        and it is finite at the critical point. It is meant for q << qD; use ``eos="crossover"`` near Tc.
+        Without `has_conductivity` it rests on a rough conductivity, and is rough except near there.
 
         >>> co2 = Fluid("CO2", scaled=True)
         >>> print(f"{co2.decay_rate(co2.Tc + 0.01, co2.rhoc, q=2e7):.2e}")
@@ -195,7 +219,7 @@ class Fluid(Door):
         The state's density is the layer's mean, and must be single-phase as for `viscosity`. If it is near
         saturation the layer may yet hold a meniscus, and each phase counts by its height. The result is
         finite at the critical point. A layer that is stratified near there raises ValueError unless the fluid
-        was made with ``scaled=True``.
+        was made with ``eos="crossover"`` or ``scaled=True``.
 
         >>> nitrogen = Fluid("nitrogen", scaled=True)
         >>> print(f"{1e6 * nitrogen.layer_viscosity(nitrogen.Tc, nitrogen.rhoc, height=5e-3):.2f}")
@@ -248,7 +272,7 @@ class Fluid(Door):
     def _count_from(self, datum: Datum | None) -> None:
         """Set the reference state of h, s and u, which transport does not depend on."""
         eos = self._reference.counted_from(datum)
-        self._datum, self._states = eos.datum, States(eos)
+        self._datum, self._states = eos.datum, States(_EQUATIONS[self._eos](eos))
 
     def __reduce__(self) -> tuple[object, ...]:
         return partial(type(self), **self._choices), (self.name,), {"version": 1, "reference": self._datum}

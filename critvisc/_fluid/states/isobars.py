@@ -87,6 +87,7 @@ class Isobars:
         for _ in range(_STEPS):
             at = eos.at(T, rho)
             found_p, found, cv, p_T, p_rho = at.p, getattr(at, kind), at.cv, at.dp_dT, at.dp_drho
+            cv = eos.R if cv == math.inf else cv  # at a true critical point the steps do not depend on it
             if kind == "h":
                 value_T, value_rho = cv + p_T / rho, (p_rho - T * p_T / rho) / rho
             else:

@@ -9,11 +9,14 @@ from scipy.constants import Avogadro, Boltzmann
 
 from critvisc._fluid._coolprop import transport_model
 from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.eos.crossover.equation import Crossover
+from critvisc._fluid.eos.crossover.landau import GAMMA, NU
 from critvisc._fluid.names import tables
 
 PREFIX = "conductivity_"
 USER = "given by you"
 ESTIMATE = "estimate from the critical point and the acentric factor"
+CROSSOVER = "the crossover equation of state"
 ESTIMATED = "estimate"  # the source of an estimated background
 UNITS = {"xi0": "m", "qc_inv": "m", "qd_inv": "m", "T_ref": "K"}
 _LENGTH = ("xi0", "Gamma", "nu", "gamma", "T_ref")  # what turns a susceptibility into a correlation length
@@ -107,9 +110,16 @@ def _check(name: str, value: object, eos: EquationOfState, route: Route) -> floa
     if name not in known:
         close = difflib.get_close_matches(name, known, n=1)
         hint = "; qc_inv belongs to model='1981'" if name == "qc_inv" else ""
+        hint = "; B and Gi belong to eos='crossover'" if name in ("B", "Gi") else hint
         hint = hint or (f"; did you mean {close[0]}?" if close else "")
         raise ValueError(f"{name} is not among this route's constants, {', '.join(known)}{hint}")
-    return _in_range(name, value, eos, route)
+    number, (own, source) = _in_range(name, value, eos, route), route.constants.get(name, (0, ""))
+    if source == CROSSOVER and name != "xi0" and number != own:
+        raise ValueError(
+            f"{name} = {number:g} cannot be given with eos='crossover': that equation was fitted as a whole, "
+            f"with {name} = {own:.9g}. xi0 sets the size of its correlation length."
+        )
+    return number
 
 
 def _in_range(name: str, value: object, eos: EquationOfState, route: Route) -> float:
@@ -177,6 +187,11 @@ def _with_given(route: Route, eos: EquationOfState, given: dict[str, float]) -> 
     return route
 
 
+def _of_equation(eos: Crossover) -> Sourced:
+    fitted = {name: getattr(eos.parameters, name) for name in ("Gamma", "B", "Gi")}
+    return _sourced({"xi0": eos.xi0, "nu": NU, "gamma": GAMMA} | fitted, CROSSOVER)
+
+
 def choose_route(
     eos: EquationOfState,
     conductivity_source: str,
@@ -192,10 +207,13 @@ def choose_route(
         raise ValueError(f"conductivity_model = {conductivity_model!r} must be 'simplified', '1988' or None")
     model = model or ("1981" if eos.name in tables()["viscosity"] or "qc_inv" in given else "1988")
     constants, origin = _viscosity(eos, model)
+    if isinstance(eos, Crossover):
+        constants |= _of_equation(eos)
+        origin = f"the equation of state's own xi0 and Gamma, and otherwise {origin}"
     description = f"{model} crossover with {origin}" + (", except those given by you" if given else "")
     if not transport_model(eos.name, "conductivity") and not (model == "1981" and "qc_inv" in given):
         description += "; the background conductivity in it is estimated"
 
-    diverge = scaled or any(name.startswith(PREFIX) or name == "R_D" for name in given)
+    diverge = scaled or eos.true_exponents or any(name.startswith(PREFIX) or name == "R_D" for name in given)
     form, own, text = _conductivity(eos, conductivity_source, conductivity_model, diverge)
     return _with_given(Route(model, form, constants | own, description, text), eos, given)

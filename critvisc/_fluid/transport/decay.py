@@ -8,9 +8,10 @@ from scipy.constants import Boltzmann
 import critvisc_core as core
 from critvisc._fluid.names import tables
 from critvisc._fluid.states.arrays import Answer
-from critvisc._fluid.transport.fluctuations import Fluctuations, enhancement_1981
+from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._fluid.transport.frequency import critical_constants
 from critvisc._fluid.transport.transport import CONDUCTIVITY, Points, Transport
+from critvisc._fluid.transport.true_length import fluctuations_of
 from critvisc._input.values import Array
 
 _FELT = (
@@ -23,7 +24,8 @@ def _conductivities(transport: Transport, points: Points) -> tuple[Array, Array]
     if transport.route.conductivity_model is not None:
         background = transport.background_conductivity(points)
         return background, transport.conductivity(points) - background
-    fluctuations = Fluctuations(transport.eos, {"R_D": tables()["universal"]["R_D"]} | transport.constants)
+    constants = {"R_D": tables()["universal"]["R_D"]} | transport.constants
+    fluctuations = fluctuations_of(transport.eos, constants, constants["xi0"])
     if fluctuations.constants["qd_inv"] == 0:
         raise ValueError(
             f"{transport.eos.name} has no conductivity correlation, and its estimate needs qd_inv > 0"

@@ -46,11 +46,14 @@ class Fluctuations:
         xi = core.correlation_length(excess, xi0=c["xi0"], Gamma=c["Gamma"], nu=c["nu"], gamma=c["gamma"])
         return python_float(xi)
 
+    def correlation_length(self, T: Values, rho: Values, chi: Values) -> Values:
+        return self.length(self.excess(T, rho, chi))
+
     def simplified_conductivity(
         self, T: Values, rho: Values, chi: Values, cp: Values, cv: Values, eta: Values
     ) -> Values:
         """The critical term of today's conductivity correlations."""
-        xi = self.length(self.excess(T, rho, chi))
+        xi = self.correlation_length(T, rho, chi)
         omegas = core.simplified_omega(xi / self.constants["qd_inv"], cv / cp, rho / self.rhoc)
         return with_limits(
             xi, rho * cp * core.critical_diffusivity(T, eta, xi, *omegas, self.constants["R_D"])

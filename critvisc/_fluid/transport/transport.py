@@ -27,7 +27,8 @@ from critvisc._fluid.states.faults import Doubt, Fault, Faults, flag
 from critvisc._fluid.transport.backgrounds.base import Background, Correlation
 from critvisc._fluid.transport.backgrounds.rough import rough_conductivity
 from critvisc._fluid.transport.constants import ESTIMATED, PREFIX, Route, coexistence_amplitude
-from critvisc._fluid.transport.fluctuations import Fluctuations, enhancement_1981, with_limits
+from critvisc._fluid.transport.fluctuations import enhancement_1981, with_limits
+from critvisc._fluid.transport.true_length import fluctuations_of
 from critvisc.linear_model import LinearModel
 
 # The backgrounds that a formula stands on.
@@ -70,9 +71,9 @@ class Transport:
     def __init__(self, eos: EquationOfState, background: Background, route: Route, scaled: bool) -> None:
         self.eos, self.route, self.domain = eos, route, domain(eos)
         self.constants = constants = {name: value for name, (value, _) in route.constants.items()}
-        self.background, self._viscous = background, Fluctuations(eos, constants)
+        self.background, self._viscous = background, fluctuations_of(eos, constants, constants["xi0"])
         own = {name.removeprefix(PREFIX): x for name, x in constants.items() if name.startswith(PREFIX)}
-        self._thermal = Fluctuations(eos, constants | own)
+        self._thermal = fluctuations_of(eos, constants | own, constants["xi0"])
         every = tuple(dict.fromkeys(output for part in background if part for output in part.outputs))
         viscous = background.viscosity.outputs if route.model == "1981" else every
         self._further = {(): (), VISCOSITY: viscous, CONDUCTIVITY: every, BOTH: every}
@@ -118,9 +119,9 @@ class Transport:
         at = self._response(T, rho, self._further[quantities])
         dp_drho, cv = at.dp_drho, where(at.cv > 0, at.cv, NAN)
         if anywhere(critical := self.domain.is_critical(T, rho)):
-            dp_drho = where(critical, 0.0, dp_drho)
+            dp_drho, cv = where(critical, 0.0, dp_drho), where(critical & self.eos.true_exponents, INF, cv)
         chi = self._viscous.unit * rho / dp_drho
-        xi = self._viscous.length(self._viscous.excess(T, rho, chi))
+        xi = self._viscous.correlation_length(T, rho, chi)
         cp = cv + T * (at.dp_dT / rho) ** 2 / abs(dp_drho)
 
         faults, too_high = 0, at.p > self.domain.p_max * (1 + 1e-9)

@@ -1,0 +1,1 @@
+"""An equation of state with the true critical exponents, which ends in the reference equation."""

@@ -1,0 +1,140 @@
+"""The crossover equation of state of one fluid, with its constants from data/fluid_crossover.toml."""
+
+import tomllib
+from dataclasses import fields
+from functools import cache, cached_property
+from typing import TypeVar
+
+import numpy as np
+from scipy.constants import Boltzmann
+
+from critvisc._fluid.eos.base import EquationOfState, Response, Thermo
+from critvisc._fluid.eos.crossover.dome import Dome
+from critvisc._fluid.eos.crossover.energy import OUTER, Energy, Parameters, distance_squared
+from critvisc._fluid.eos.crossover.landau import ALPHA, Landau
+from critvisc._fluid.float_or_array import Condition, Values, anywhere, at_chosen, where
+from critvisc._paths import DATA
+
+TWO_SCALE_FACTOR = 0.0188  # alpha A+ xi0^3 pc / (kB Tc), which is universal
+_STEPS = 60  # of Newton's method for the density; three are usual, and twenty at the critical point's door
+_Record = TypeVar("_Record", bound=Response)
+
+
+def correlation_amplitude(eos: EquationOfState, landau: Landau) -> float:
+    """xi0 [m]: the singular free energy of a volume xi^3 is a universal multiple of kB Tc."""
+    return (TWO_SCALE_FACTOR * Boltzmann * eos.Tc / (ALPHA * landau.A_plus * eos.pc)) ** (1 / 3)
+
+
+class Crossover(EquationOfState):
+    """It has the reference equation's critical point, and is that equation beyond the distance OUTER."""
+
+    true_exponents = True
+
+    def __init__(self, reference: EquationOfState, parameters: Parameters) -> None:
+        self.reference, self.parameters, self.energy = reference, parameters, Energy(reference, parameters)
+        self.name, self.Tc, self.rhoc, self.pc = reference.name, reference.Tc, reference.rhoc, reference.pc
+        self.molar_mass, self.R, self.acentric = reference.molar_mass, reference.R, reference.acentric
+        self.T_min, self.T_max, self.p_max = reference.T_min, reference.T_max, reference.p_max
+        self.xi0 = correlation_amplitude(reference, self.energy.landau)
+        self._coldest, self._warmest = self.Tc / (1 + OUTER), self.Tc / (1 - OUTER)
+
+    def is_near(self, T: Values, rho: Values) -> Condition:
+        """Whether the model has any share in a state."""
+        if not anywhere(possible := (self._coldest < T) & (self._warmest > T)):
+            return possible
+        return distance_squared(*self.energy.units.reduced(T, rho), self.parameters.width) < OUTER**2
+
+    def at(self, T: Values, rho: Values) -> Thermo[Values]:
+        near = self.is_near(T, rho)
+        if not isinstance(T, np.ndarray):
+            return self.energy.state(T, rho) if near else self.reference.at(T, rho)
+        return self._amended(self.reference.at(T, rho), near)
+
+    def response(self, T: Values, rho: Values, further: tuple[str, ...] = ()) -> Response[Values]:
+        return self._amended(self.reference.response(T, rho, further), self.is_near(T, rho))
+
+    def _amended(self, record: _Record, near: Condition) -> _Record:
+        """The reference equation's record, overwritten at the states that are near."""
+        if not anywhere(near):
+            return record
+        many = isinstance(near, np.ndarray)
+        own = self.energy.state(*((record.T[near], record.rho[near]) if many else (record.T, record.rho)))
+        for name in {field.name for field in fields(record)} - {"T", "rho", "readings"}:
+            if many:
+                getattr(record, name)[near] = getattr(own, name)
+            else:
+                setattr(record, name, getattr(own, name))
+        return record
+
+    @cached_property
+    def _dome(self) -> Dome:
+        return Dome(self.energy)
+
+    def _has_own_dome(self, T: Values) -> Condition:
+        possible = (self._coldest < T) & (self.Tc > T)
+        return possible & (self._dome.T_lowest < T) if anywhere(possible) else possible
+
+    def saturation_densities(self, T: Values) -> tuple[Values, Values]:
+        vapour, liquid = self.reference.saturation_densities(T)
+        if not anywhere(own := self._has_own_dome(T)):
+            return vapour, liquid
+        thin, dense = self._dome.densities(where(own, T, self.Tc))
+        return where(own, thin, vapour), where(own, dense, liquid)
+
+    def saturation_pressure(self, T: Values) -> Values:
+        p, own = self.reference.saturation_pressure(T), self._has_own_dome(T)
+        return where(own, at_chosen(own, self._dome.pressure, T), p) if anywhere(own) else p
+
+    @property
+    def printed_critical_point(self) -> tuple[float, float, float]:
+        return self.reference.printed_critical_point
+
+    def melting_temperature(self, p: float) -> float:
+        return self.reference.melting_temperature(p)
+
+    def guess_density(self, T: float, p: float) -> float:
+        """The reference equation's, taken on by Newton's method and kept on its side of the dome."""
+        rho = self.reference.guess_density(T, p)
+        if not self.is_near(T, rho):
+            return rho
+        low, high = 0.3 * self.rhoc, 1.7 * self.rhoc
+        if self.Tc > T:
+            vapour, liquid = self.saturation_densities(T)
+            low, high = (liquid, high) if p > self.saturation_pressure(T) else (low, vapour)
+        for _ in range(_STEPS):
+            found = self.at(T, min(max(rho, low), high))
+            if not found.dp_drho > 0:
+                break
+            rho = found.rho + (p - found.p) / found.dp_drho
+            if abs(rho - found.rho) < 1e-4 * abs(rho - self.rhoc) + 1e-9 * rho:  # next comes its square
+                break
+        return rho
+
+
+@cache
+def catalogue() -> dict[str, dict]:
+    """Each fluid's row."""
+    return tomllib.loads((DATA / "fluid_crossover.toml").read_text(encoding="utf-8"))["fluids"]
+
+
+@cache
+def crossover_equation(reference: EquationOfState) -> Crossover:
+    row = catalogue().get(reference.name, {"refused": "no constants have been fitted for it"})
+    if "refused" in row:
+        raise ValueError(
+            f"{reference.name} has no crossover equation of state: {row['refused']}. Leave out "
+            "eos='crossover'; scaled=True gives the true divergence of the correlation length alone."
+        )
+    return Crossover(reference, Parameters(**{field.name: row[field.name] for field in fields(Parameters)}))
+
+
+def departure(name: str) -> str:
+    """In words: how far a fluid's crossover equation lies from its reference equation."""
+    row = catalogue()[name]
+    (p, slope, cv), (Gamma, B) = row["departure"], row["expected"]
+    return (
+        f"it equals the reference equation where |1 - Tc/T| > {OUTER} or |rho/rhoc - 1| > "
+        f"{row['width'] * OUTER ** (1 / 3):.2f}. Where |T/Tc - 1| > 0.02 or |rho/rhoc - 1| > 0.4 it departs "
+        f"by at most {p:.2g} % in p, {slope:.2g} % in dp/drho and {cv:.2g} % in cv. Its Gamma and B are "
+        f"{row['Gamma'] / Gamma:.2f} and {row['B'] / B:.2f} times those expected from {row['expected_from']}"
+    )
