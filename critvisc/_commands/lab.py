@@ -2,11 +2,11 @@
 
 import os
 import re
-import shutil
 import sys
 from pathlib import Path
 
 from critvisc._paths import NOTEBOOKS
+from critvisc._writing import write_file
 
 FIRST_PAGE = "00_start_here.ipynb"
 INSTALLED = NOTEBOOKS.is_relative_to(Path(__file__).resolve().parents[1])
@@ -19,7 +19,7 @@ def copy_notebooks(folder: Path) -> list[str]:
     for source in sorted(NOTEBOOKS.glob("*.ipynb")):
         target = folder / source.name
         if not target.exists():
-            shutil.copyfile(source, target)  # not its mode: an installation may be read-only
+            write_file(target, source.read_bytes())  # not its mode: an installation may be read-only
         elif target.read_bytes() != source.read_bytes():
             kept.append(source.name)
     return kept

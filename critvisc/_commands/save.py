@@ -11,6 +11,7 @@ import nbformat
 
 from critvisc._commands.execute import Execution, NotebookError, read_notebook, records
 from critvisc._paths import NOTEBOOKS
+from critvisc._writing import write_file
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._live import STILL, WIDGET
 from critvisc.workbook._plotted import RECORD
@@ -80,7 +81,7 @@ def refresh(path: Path) -> list[str]:
     for cell in notebook.cells:
         cell.metadata.pop("lines_to_next_cell", None)
         _drop_live_forms(cell)
-    nbformat.write(notebook, path)
+    write_file(path, nbformat.writes(notebook) + "\n")
     return stale
 
 

@@ -1,6 +1,7 @@
 """A figure's files: PNG, PDF, and a CSV of its data with a row a point."""
 
 import csv
+import io
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
@@ -18,6 +19,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator
 
 from critvisc._spreadsheet import as_text
+from critvisc._writing import write_file
 from critvisc.workbook._plain import plain
 from critvisc.workbook._plotted import Json, Series, all_series, computed, floats, legend_text
 from critvisc.workbook._saved import to_fetch
@@ -104,17 +106,24 @@ def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[Json]:
 
 def write_csv(curves: Iterable[Json], path: Path, unfetched: Sequence[str]) -> None:
     """Write what `plotted` gives. A last row, with only a note, says which sets' points are not there."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow([*HEADING, *NUMBERS, "note"])
-        for curve in curves:
-            panel, number, *words = curve["heading"]
-            heading = [panel, number, *(as_text(plain(word)) for word in words)]
-            columns = [*(curve.get(name, ()) for name in NUMBERS), map(as_text, curve.get("note", ()))]
-            writer.writerows([*heading, *point] for point in zip_longest(*columns))
-        if unfetched:
-            advice = f"To have them here, run critvisc {to_fetch(unfetched)}, then critvisc figures."
-            writer.writerow([*[""] * len(HEADING + NUMBERS), f"{WITHHELD} {advice}"])
+    writer = csv.writer(text := io.StringIO())
+    writer.writerow([*HEADING, *NUMBERS, "note"])
+    for curve in curves:
+        panel, number, *words = curve["heading"]
+        heading = [panel, number, *(as_text(plain(word)) for word in words)]
+        columns = [*(curve.get(name, ()) for name in NUMBERS), map(as_text, curve.get("note", ()))]
+        writer.writerows([*heading, *point] for point in zip_longest(*columns))
+    if unfetched:
+        advice = f"To have them here, run critvisc {to_fetch(unfetched)}, then critvisc figures."
+        writer.writerow([*[""] * len(HEADING + NUMBERS), f"{WITHHELD} {advice}"])
+    write_file(path, text.getvalue())
+
+
+def as_file(fig: Figure, kind: str) -> bytes:
+    """The figure as a "png" or a "pdf", with no date in it."""
+    metadata = {"CreationDate": None} if kind == "pdf" else None
+    fig.savefig(file := io.BytesIO(), format=kind, dpi=EXPORT_DPI, metadata=metadata)
+    return file.getvalue()
 
 
 @contextmanager
@@ -133,6 +142,6 @@ def export(fig: Figure, stem: Path, unfetched: Sequence[str] = ()) -> None:
     """Write a figure that has been drawn as PNG and PDF, and its plotted numbers as CSV."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     with _layout_held(fig):
-        fig.savefig(stem.with_suffix(".png"), dpi=EXPORT_DPI)
-        fig.savefig(stem.with_suffix(".pdf"), dpi=EXPORT_DPI, metadata={"CreationDate": None})
+        for kind in ("png", "pdf"):
+            write_file(stem.with_suffix(f".{kind}"), as_file(fig, kind))
     write_csv(plotted(fig), stem.with_suffix(".csv"), unfetched)

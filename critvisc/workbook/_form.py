@@ -14,6 +14,7 @@ from critvisc._fit.driver import fit
 from critvisc._fit.report import preview
 from critvisc._fit.result import FitResult
 from critvisc._read import read_measurements
+from critvisc.workbook._export import as_file
 from critvisc.workbook._live import ERROR, paragraph, show_live
 from critvisc.workbook._plotted import Json
 from critvisc.workbook._render import _ONE_AT_A_TIME
@@ -130,10 +131,8 @@ class Form:
                 "label": file["name"],
             }
             result = fit(data, **(choices | keywords(self.fitting.value)))
-            fig, figures = result.plot(), {}
-            for kind in ("png", "pdf"):
-                fig.savefig(buffer := io.BytesIO(), format=kind, dpi=160)
-                figures[f"fit.{kind}"] = buffer.getvalue()
+            fig = result.plot()
+            figures = {f"fit.{kind}": as_file(fig, kind) for kind in ("png", "pdf")}
         self.picture.value, self.picture.width = figures["fit.png"], "700"
         self.picture.layout.display = None
         self.summary.value = result._repr_html_()  # the fit's warnings are among its notes

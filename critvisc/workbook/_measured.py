@@ -25,7 +25,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from critvisc._style import contents, current_sheet
+from critvisc._writing import write_file
 from critvisc.workbook._plotted import MEASURED, Json
+from critvisc.workbook._render import as_png
 from critvisc.workbook._saved import find, keep, lacking, name_of, read, to_fetch
 
 _DPI = 200  # of the saved picture: twice the screen's, and more than the exports'
@@ -208,4 +210,4 @@ def keep_points(fig: Figure, points: Points, stem: Path) -> None:
         )
         top += picture.height + gap
     keep(stem, points.needs, numbers=points.inputs, panels=panels)
-    sheet.save(stem.with_suffix(".png"), compress_level=9)
+    write_file(stem.with_suffix(".png"), as_png(sheet, compression=9))

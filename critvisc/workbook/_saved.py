@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from IPython.display import display
 
 from critvisc._paths import NOTEBOOKS
+from critvisc._writing import write_file
 from critvisc.workbook._plotted import RECORD, RECORD_VERSION
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def destination(name: str) -> Path | None:
 def keep(stem: Path, needs: Sequence[str], **content: object) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
     text = json.dumps({"version": _VERSION, "needs": list(needs), **content}, indent=1, ensure_ascii=False)
-    stem.with_suffix(".json").write_text(text + "\n", "utf-8", newline="\n")
+    write_file(stem.with_suffix(".json"), text + "\n")
 
 
 def find(name: str) -> Path | None:

@@ -3,7 +3,6 @@
 import base64
 import io
 import os
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,8 +11,10 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from critvisc.workbook._export import EXPORT_DPI, NUMBERS, plotted, write_csv
+from critvisc._writing import write_file
+from critvisc.workbook._export import EXPORT_DPI, NUMBERS, as_file, plotted, write_csv
 from critvisc.workbook._plotted import RECORD, figure_record
+from critvisc.workbook._render import as_png
 from critvisc.workbook._saved import keep, read
 
 
@@ -25,9 +26,8 @@ def keep_figure(fig: Figure, stem: Path, needs: Sequence[str]) -> None:
     ]
     record = figure_record(fig, stem.name, withhold=True)
     keep(stem, needs, record=record, width=round(fig.bbox.width), curves=curves)
-    png = io.BytesIO()
-    fig.savefig(png, format="png", dpi=EXPORT_DPI)
-    Image.open(png).convert("RGB").save(stem.with_suffix(".png"), compress_level=9)
+    picture = Image.open(io.BytesIO(as_file(fig, "png"))).convert("RGB")
+    write_file(stem.with_suffix(".png"), as_png(picture, compression=9))
 
 
 def show_saved_figure(path: Path, unfetched: Sequence[str]) -> None:
@@ -36,11 +36,11 @@ def show_saved_figure(path: Path, unfetched: Sequence[str]) -> None:
     if folder := os.environ.get("CRITVISC_EXPORT"):
         Path(folder).mkdir(parents=True, exist_ok=True)
         stem = Path(folder, path.stem)
-        shutil.copyfile(picture, stem.with_suffix(".png"))
+        write_file(stem.with_suffix(".png"), picture.read_bytes())
         with Image.open(picture) as image:
             page = Figure(figsize=(image.width / EXPORT_DPI, image.height / EXPORT_DPI), dpi=EXPORT_DPI)
             page.figimage(np.asarray(image))
-        page.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
+        write_file(stem.with_suffix(".pdf"), as_file(page, "pdf"))
         curves = (
             curve | {axis: curve.get(axis, "").split() for axis in NUMBERS} for curve in content["curves"]
         )

@@ -156,6 +156,7 @@ def test_pictures_outlive_the_server(browser, tmp_path, program):
 
 def test_a_card_leads_to_its_figure(browser, server):
     with opened(browser, server, "00_start_here.ipynb") as notebook:
+        notebook.run_all()
         notebook.cells.locator("a", has_text="Kim 1989, Fig. 4").last.click()
         cell = notebook.cells.filter(has_text="After Kim 1989, Fig. 4.")
         expect(cell.locator(".jp-OutputArea img")).to_be_in_viewport(ratio=0.5)

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from html import escape
@@ -18,6 +17,7 @@ from pygments.lexers import PythonLexer
 from critvisc._commands.book.markdown import to_html
 from critvisc._commands.book.sliders import controls_html
 from critvisc._commands.save import folded
+from critvisc._writing import write_file
 from critvisc.workbook._export import WITHHELD
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._gallery import Drawn, cards
@@ -49,7 +49,7 @@ def _record(output: NotebookNode) -> Json:
 
 def _link(file: Path, book: Path) -> str:
     """Browsers ignore ``download`` on a page opened from disk; the file then opens beside the page."""
-    shutil.copyfile(file, book / DOWNLOADS / file.name)
+    write_file(book / DOWNLOADS / file.name, file.read_bytes())
     return f'<a href="{DOWNLOADS}/{quote(file.name)}" download target="_blank">{file.suffix[1:].upper()}</a>'
 
 

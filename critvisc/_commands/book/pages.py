@@ -20,6 +20,7 @@ from critvisc._commands.book.index import index_html
 from critvisc._commands.book.manual import manual_pages
 from critvisc._commands.book.search import sections, symbols, write_search
 from critvisc._commands.book.sliders import PICTURES
+from critvisc._writing import write_file
 from critvisc.workbook._gallery import drawn_in
 
 _SOURCES = "sources"  # the book's folder of notebooks to download
@@ -92,7 +93,7 @@ def _download(name: str, notebook: NotebookNode, folder: Path) -> str:
     """Write the notebook without its outputs, and return the link to it."""
     unrun: dict[str, object] = {"outputs": [], "execution_count": None}
     cells = [dict(cell) | (unrun if cell.cell_type == "code" else {}) for cell in notebook.cells]
-    (folder / _SOURCES / f"{name}.ipynb").write_text(json.dumps(dict(notebook) | {"cells": cells}), "utf-8")
+    write_file(folder / _SOURCES / f"{name}.ipynb", json.dumps(dict(notebook) | {"cells": cells}))
     return (
         f'<p class="source"><a href="{_SOURCES}/{quote(name)}.ipynb" download>This page as a notebook</a></p>'
     )
@@ -117,8 +118,8 @@ def _prepare(folder: Path) -> None:
     for part in (PICTURES, DOWNLOADS, _SOURCES):
         (folder / part).mkdir(parents=True, exist_ok=True)
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("book.css", "book.js"))
-    (folder / "book.css").write_text(HtmlFormatter().get_style_defs(".highlight") + "\n" + style, "utf-8")
-    (folder / "book.js").write_text(script, "utf-8")
+    write_file(folder / "book.css", HtmlFormatter().get_style_defs(".highlight") + "\n" + style)
+    write_file(folder / "book.js", script)
 
 
 def _chapter(name: str, notebook: NotebookNode, place: Place) -> str:
@@ -142,7 +143,7 @@ def write_book(
         texts[page] = _chapter(name, notebooks[name], Place(folder, figures, drawn, name))
         downloads[page] = _download(name, notebooks[name], folder)
         if page.name != name and name.lower() != INDEX:
-            (folder / f"{name}.html").write_text(_FORWARD, "utf-8")
+            write_file(folder / f"{name}.html", _FORWARD)
     chapters = list(texts)
     manual = {page: text for page, text in manual_pages(root).items() if page.name not in notebooks}
 
@@ -156,6 +157,6 @@ def write_book(
             body=f"{downloads.get(page, '')}\n{unsealed(str(body))}",
             onward=_onward(chapters, page),
         )
-        (folder / f"{page.name}.html").write_text(html, "utf-8")
+        write_file(folder / f"{page.name}.html", html)
     write_search(searched, folder)
     return folder / f"{INDEX}.html"

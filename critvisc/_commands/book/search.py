@@ -8,6 +8,7 @@ from urllib.parse import quote
 from bs4 import BeautifulSoup, Comment, Tag
 
 from critvisc._commands.book.contents import Page
+from critvisc._writing import write_file
 
 Section = tuple[str, str, str, str]  # address, the page's title, heading, text
 _SKIPPED = {"highlight", "code", "controls", "files"}  # classes
@@ -60,4 +61,4 @@ def sections(page: Page, body: BeautifulSoup) -> list[Section]:
 
 def write_search(all_sections: list[Section], folder: Path) -> None:
     """As a script, since a page opened from a file may load no JSON."""
-    (folder / "search.js").write_text(f"window.bookSections = {json.dumps(all_sections)};\n", "utf-8")
+    write_file(folder / "search.js", f"window.bookSections = {json.dumps(all_sections)};\n")

@@ -6,6 +6,7 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
+from critvisc._writing import write_file
 from critvisc.workbook._plotted import Json
 
 PICTURES = "pictures"  # the book's folder of frames
@@ -16,7 +17,7 @@ def _written(frame: Json, stem: str, book: Path) -> Json:
     if "picture" not in frame:
         return frame
     address = f"{PICTURES}/{stem}.{frame['suffix']}"
-    (book / address).write_bytes(base64.b64decode(frame["picture"]))
+    write_file(book / address, base64.b64decode(frame["picture"]))
     words = {key: value for key, value in frame.items() if key not in ("picture", "suffix")}
     return words | {"address": quote(address)}
 
