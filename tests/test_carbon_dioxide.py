@@ -50,3 +50,12 @@ def test_the_scaled_state_follows_the_papers_power_law_and_joins_the_analytic_on
     assert near.xi == pytest.approx(0.15e-9 * t**-0.63, rel=1e-6, abs=0)
     scaled, analytic = (carbon_dioxide.state(323.15, p=10e6, scaled=scaled) for scaled in (True, False))
     assert PAPER.conductivity(scaled) == PAPER.conductivity(analytic)
+
+
+def test_the_check_point_of_vesovic_1990():
+    """J. Phys. Chem. Ref. Data 19, 763, as open-source tests quote it: the same theory, other backgrounds."""
+    s = carbon_dioxide.state(304, 254.3205)
+    assert PAPER.viscosity(s) == pytest.approx(20.89e-6, rel=0.01)
+    assert PAPER.conductivity(s) == pytest.approx(42.52e-3, rel=0.01)
+    # The point tells (8) from no critical part, and from the simplified form.
+    assert s.background_conductivity < 0.7 * 42.52e-3 < 1.1 * 42.52e-3 < PAPER.simplified_conductivity(s)

@@ -18,7 +18,8 @@ def figures(notebook):
 
 
 @pytest.mark.parametrize("by", ["rho [kg/m3]", "p [Pa]"])
-def test_the_co2_notebook_overlays_a_readers_file(by, tmp_path):
+def test_the_co2_notebook_overlays_a_readers_file(by, tmp_path, monkeypatch):
+    monkeypatch.setenv("CRITVISC_EXPORT", str(tmp_path))
     state, model = carbon_dioxide.state(304.35, np.array([400.0, 500.0])), carbon_dioxide.Model1988()
     made_up = {
         "T [K]": 304.35,
@@ -40,7 +41,10 @@ def test_the_co2_notebook_overlays_a_readers_file(by, tmp_path):
     assert np.exp(yours("olchowy1988_fig1")) == pytest.approx(
         model.conductivity(state) / (state.rho * state.cp), rel=1e-4
     )
-    assert yours("olchowy1988_fig2") == pytest.approx([20, 20], rel=1e-4)  # 10 units, displaced by 10
+    assert yours("olchowy1988_fig2") == pytest.approx([10, 10], rel=1e-4)
+    download = pd.read_csv(tmp_path / "olchowy1988_fig2.csv")
+    offsets = download.groupby("label").y_offset.unique()
+    assert offsets["measured, your file, less (11)"] == offsets["1988 theory (9), 304.35 K"] == [10]
 
     scaled = carbon_dioxide.state(state.T, state.rho, scaled=True)
     assert np.exp(yours("olchowy1988_fig1", "by the scaled")) == pytest.approx(
