@@ -19,7 +19,7 @@ STATUS = (
     f"Every curve in the {len(FIGURES)} figures is computed. "
     f"{COUNT['curves only'] + COUNT['all']} figure is complete; "
     f"{COUNT['most']} have most of the paper's points, {COUNT['some']} have some, "
-    f"{COUNT['later']} have later measurements in their place, and {COUNT['none']} have none."
+    f"and {COUNT['none']} have none."
 )
 OF_THE_PAPERS = re.compile(r"(\d+) (?:data|paper) figures|(?:all|the) (\d{1,2}) figures", re.IGNORECASE)
 
@@ -36,6 +36,7 @@ ALL = [FRONT[0], *sorted(ROOT.glob("docs/*.md")), *sorted(NOTEBOOKS.glob("*.ipyn
 
 
 def test_the_list_uses_known_words_and_says_what_is_missing():
+    assert not COUNT["later"]  # later measurements have figures of their own
     for figure in FIGURES:
         assert figure.points in POINTS and figure.curves in ("computed", "none")
         assert bool(figure.missing) == (figure.points not in ("curves only", "all"))
