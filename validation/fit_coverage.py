@@ -2,7 +2,7 @@
 
     python validation/fit_coverage.py [--runs 400] [--only TEXT]
 
-An undetermined parameter has an infinite interval, which would always count as a hit: such runs are
+An undetermined parameter has an open interval, which would too easily count as a hit: such runs are
 counted apart and left out of the percentage. The last lines count anomalies found where there is none.
 """
 
@@ -169,7 +169,7 @@ def coverage(case: Case, runs: int, seed: int = 1981) -> dict[str, tuple[float, 
     for result in fits(case, runs, seed):
         for name in case.truth:
             low, high = result.interval(name)
-            if np.isinf(high):
+            if name in result.undetermined or np.isinf(high):
                 continue
             hits[name].append(low <= case.truth[name] <= high)
         if not result.undetermined:

@@ -40,10 +40,14 @@ def scrutinise(
         why = "no anomaly stands out from the scatter and from what a smooth background can do"
         if "Tc_shift" in held:  # otherwise the distance from Tc means nothing
             why = model.too_far(inputs, values) or model.ran_off(inputs, values, found.params) or why
-        return replace(found, undetermined=found.undetermined | dict.fromkeys(critical, why)), [], []
+        return (
+            replace(found, undetermined=found.undetermined | dict.fromkeys(critical, why), limits={}),
+            [],
+            [],
+        )
     known = _EXPONENT_KNOWN * model.parameters["x_eta"].value
     if model.coordinates.kind == "T" or _half_width_of_exponent(found, slopes, further) < known:
-        return found, [], []
+        return found, *_on_Tc(found, slopes, values["x_eta"])
     why = "the rows show an anomaly, but the background and the other parameters can make up for its exponent"
     if "x_eta" in found.params:
         return replace(found, undetermined=found.undetermined | {"x_eta": why}), [], []
@@ -52,6 +56,17 @@ def scrutinise(
         rest = f"The values and errors of {', '.join(placed)} rest on it: hold measured ones if you can."
         return found, [f"{remark} {rest}"], []
     return found, [], [remark]
+
+
+def _on_Tc(found: Minimum, slopes: dict[str, Array], x_eta: float) -> tuple[list[str], list[str]]:
+    """A Tc that is fitted at a held exponent gets a remark; a warning, if the data prefer another."""
+    if "x_eta" in found.params or "Tc_shift" not in found.params.keys() - found.undetermined.keys():
+        return [], []
+    rests = f"Tc depends on the exponent x_eta, which is held at {x_eta:g}, and its error leaves that out"
+    shift, error, dof = _last_coefficient([*slopes.values()], found)  # the last is that of x_eta
+    if abs(shift) > special.stdtrit(max(dof, 1), 1 - _CHANCE / 2) * error + 1e-3 * x_eta:
+        return [f"{rests}. The data prefer another exponent: add 'x_eta' to free."], []
+    return [], [f"{rests}: add 'x_eta' to free to include it."]
 
 
 def _has_anomaly(

@@ -61,7 +61,9 @@ class BinaryModel(Model):
         self.theory = TITLES[name]
         self.title = f"Arrhenius background times {self.theory}"
         self.default_free = ("A", "B", "qd_inv" if name == "1981" else "x_eta")
-        self.always_free = ("Tc_shift",) if np.isnan(self.Tc) else ()
+        self._needed: tuple[
+            str, ...
+        ] = ()  # of the background and the coexistence curve, for the rows at hand
         if name == "1981":
             own = {"qd_inv": length(1e-9), "qc_inv": length(0.0), "xi0": length(_XI0)}
         else:
@@ -98,13 +100,12 @@ class BinaryModel(Model):
             raise ValueError(f"Tc = {Tc:g} is far from T, about {np.nanmedian(T):g}: both must be in kelvin.")
         T, x, side = states = _states(run.states[run.used])
         model = cls(name, run.quantity, run.coordinates, _degree(states, degree))
+        one_phase, several_T = np.unique(x[(side == 0) & np.isfinite(x)]), np.unique(T).size > 1
+        needed = {"A": True, "B": several_T, **{f"a{k}": True for k in range(1, model.degree + 1)}}
+        needed["B1"] = several_T and one_phase.size > 1 and model.degree > 0
+        needed["B_coex"] = bool(np.any(one_phase != xc))
+        model._needed = tuple(name for name in needed if needed[name])
         if run.coordinates.kind == "binary":
-            one_phase = np.unique(x[(side == 0) & np.isfinite(x)])
-            several_T = np.unique(T).size > 1
-            needed = {"A": True, "B": several_T, **{f"a{k}": True for k in range(1, model.degree + 1)}}
-            needed["B1"] = several_T and one_phase.size > 1 and model.degree > 0
-            needed["B_coex"] = bool(np.any(one_phase != xc))
-            model.always_free += tuple(name for name in needed if needed[name])
             model.default_free = model.default_free[2:]
         return model
 
@@ -124,6 +125,10 @@ class BinaryModel(Model):
             recipe |= {"kind": "mixture", "degree": self.degree, "rich": self.rich}
             recipe |= {"fraction": c.fraction, "liquids": c.liquids, "phase": c.phase}
         return recipe
+
+    def unknown(self, fixed: Named) -> tuple[str, ...]:
+        cutoff = ("qd_inv",) if self._name == "1981" and fixed.get("x_eta") != 0 else ()
+        return *(("Tc_shift",) if np.isnan(self.Tc) else ()), *self._needed, *cutoff
 
     def centre_on(self, Tc: float) -> None:
         """Count Tc_shift, dT and t from this temperature."""
@@ -193,7 +198,7 @@ class BinaryModel(Model):
             self.Tc = float(states[0][0])
         if "Tc_shift" not in free and run.coordinates.kind == "T":
             _refuse_both_sides(run.states, self.Tc + values["Tc_shift"])
-        adjusted = {*free} | ({"A", "B"} - {*given})  # these two have no default, even if they are held
+        adjusted = {*free}
         best = self._scan(states, run.measured[rows], values, adjusted, adjusted - {*given})
         if (width := self._width_of_coexistence(states, best)) is not None:
             self.rich = 1 if width >= 0 else -1
@@ -271,9 +276,17 @@ class BinaryModel(Model):
         return np.where(states[2], because(stateless, Reason.MIXED), because(stateless, Reason.UNMIXED))
 
     def caveats(self, run: Run, params: Named, held: Named, given: Collection[str]) -> list[str]:
-        assumed = f"xi0 = {_XI0:g} m is assumed, and fitted lengths scale with it: give yours in fixed."
-        slips = super().caveats(run, params, held, given)
-        return [*slips, assumed] if self._name == "1981" and "xi0" not in given else slips
+        cautions = super().caveats(run, params, held, given)
+        if self._name == "1981" and "xi0" not in given:
+            cautions.append(
+                f"xi0 = {_XI0:g} m is assumed, and fitted lengths scale with it: give yours in fixed."
+            )
+        if params and {"A", "q_r0"} <= {*held} and "q_r0" not in given and held.get("x_eta") != 0:
+            cautions.append(
+                "q_r0 = 1 is assumed, so the fixed A must include the critical amplitude. "
+                "If it is the background's alone, add 'q_r0' to free."
+            )
+        return cautions
 
 
 def _refuse_both_sides(states: pd.DataFrame, Tc: float) -> None:

@@ -9,14 +9,15 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from critvisc._fit.binary_checks import scrutinise
 from critvisc._fit.binary_model import TITLES, BinaryModel
 from critvisc._fit.fitted import VERSIONS, Workings
 from critvisc._fit.fluid_model import FluidModel
-from critvisc._fit.minimum import Minimum
 from critvisc._fit.model import Function, FunctionModel, Model, Named
+from critvisc._fit.outliers import outliers
+from critvisc._fit.remarks import on_misfit, on_scatter, on_weights
+from critvisc._fit.report import describe_limits
 from critvisc._fit.result import FitResult
 from critvisc._fit.run import Phases, Run, read_binary_liquid, read_pure_fluid, read_run
 from critvisc._fit.search import search
@@ -55,7 +56,8 @@ def fit(
         With a fluid, "1981" or "1988" (default: the fluid's own). Without, "power_law", "alekhin" or "1981",
         for a binary liquid. Or ``model(data, **parameters)``, which returns the prediction.
     free : names, optional
-        All the parameters to fit. Default: ``qd_inv`` for a fluid, the keys of ``start`` for a function.
+        The parameters to fit. Default: ``qd_inv`` for a fluid, the keys of ``start`` for a function.
+        Those of a binary liquid that have no known value are fitted too, unless they are fixed.
     fixed, start : mapping, optional
         Values to hold, and values from which to search [SI; lengths in m].
     quantity : {"eta", "nu", "conductivity", "diffusivity"}, optional
@@ -76,8 +78,8 @@ def fit(
     Warns
     -----
     UserWarning
-        Of each reason for leaving rows out, and of each parameter that the data do not determine
-        (its ``stderr`` is inf).
+        Of each reason for leaving rows out, of an outlier, and of each parameter that the data do not
+        determine (its ``stderr`` is inf).
 
     Examples
     --------
@@ -105,6 +107,12 @@ def fit(
         name = _name_of_binary_model(model, value)
         run = read_binary_liquid(table, quantity, Tc, phase, value if xc is None else xc)
         chosen = BinaryModel.choose(run, name, degree, value)
+    elif not isinstance(fluid, str | Fluid):
+        raise ValueError(
+            f"fluid must be a pure fluid's name or a Fluid, not a {type(fluid).__name__}. A mixture of gases "
+            "has no parameters to fit: datasets.score compares it with measurements. For a binary liquid, "
+            "leave the fluid out and give a model, as in model='power_law'."
+        )
     elif xc is None and degree is None:
         base = fluid if isinstance(fluid, Fluid) else Fluid(fluid)
         run = read_pure_fluid(table, quantity, base, Tc, phase)
@@ -114,12 +122,11 @@ def fit(
     return _solve(chosen, run, _free_names(chosen, free, fixed, start), given, str(label))
 
 
-def _solve(model: Model, run: Run, names: list[str], given: Named, label: str) -> FitResult:
-    values = _values(model, given)
-    values |= model.adapt(run, values, given, names)
-    held = {name: value for name, value in values.items() if name not in names}
-
-    run, found = search(model, run, {name: values[name] for name in names}, held)
+def _solve(chosen: Model, rows: Run, names: list[str], given: Named, label: str) -> FitResult:
+    """Fit, warn of what is doubtful, and assemble the result."""
+    fit_rows = partial(search, chosen, free=names, given=given)
+    model, run, found, held = outcome = fit_rows(rows)
+    strays = outliers(rows, outcome, fit_rows)
     doubts, remarks = list[str](), list[str]()
     if isinstance(model, BinaryModel):
         found, doubts, remarks = scrutinise(model, run, found, held)
@@ -129,8 +136,16 @@ def _solve(model: Model, run: Run, names: list[str], given: Named, label: str) -
             run = replace(run, coordinates=model.coordinates)
 
     cautions = omissions(run.states, run.left_out, partial(model.explain, values=held | found.params))
-    cautions += [*run.caveats, *model.caveats(run, found.params, held, given), *doubts]
-    cautions += [f"The data do not determine {name}: {why}." for name, why in found.undetermined.items()]
+    cautions += [*run.caveats, *model.caveats(run, found.params, held, given), *strays, *doubts]
+    for name, why in found.undetermined.items():
+        bound = (
+            f" They allow it only {describe_limits(*found.limits[name])} nm." if name in found.limits else ""
+        )
+        cautions.append(f"The data do not determine {name}: {why}.{bound}")
+    remarks += (
+        model.remarks(found.params, given) + on_scatter(run, found) + ([] if strays else on_misfit(found))
+    )
+    remarks += on_weights(model, run, found.sigma, held | found.params)
     for caution in cautions:
         warnings.warn(caution, stacklevel=3)
 
@@ -141,10 +156,10 @@ def _solve(model: Model, run: Run, names: list[str], given: Named, label: str) -
         params=found.params,
         fixed=held,
         undetermined=tuple(found.undetermined),
-        notes=(*cautions, *remarks, *_remarks(found, run)),
+        notes=(*cautions, *remarks),
         quantity=run.quantity,
         label=label,
-        _workings=Workings(model, run, predicted, sigma, found.covariance, weights, VERSIONS),
+        _workings=Workings(model, run, predicted, sigma, found.covariance, found.limits, weights, VERSIONS),
     )
 
 
@@ -181,7 +196,7 @@ def _critical_composition(xc: float | Named | None, given: Named) -> Named:
 
 def _free_names(model: Model, free: Iterable[str] | None, fixed: Named, start: Named) -> list[str]:
     asked = [name for name in model.default_free if name not in fixed] if free is None else free
-    names = list(dict.fromkeys([*asked, *(name for name in model.always_free if name not in fixed)]))
+    names = list(dict.fromkeys([*asked, *(name for name in model.unknown(fixed) if name not in fixed)]))
     for name in (*names, *fixed, *start):
         if name not in model.parameters:
             known = {known.lower(): known for known in model.parameters}
@@ -194,30 +209,3 @@ def _free_names(model: Model, free: Iterable[str] | None, fixed: Named, start: N
         if name in start and name not in names:
             raise ValueError(f"{name!r} has a start value but is not free: add it to free, or use fixed.")
     return names
-
-
-def _values(model: Model, given: Named) -> dict[str, float]:
-    values = {name: given.get(name, spec.value) for name, spec in model.parameters.items()}
-    for name, spec in model.parameters.items():
-        if not spec.lower <= values[name] <= spec.upper:
-            hint = " Lengths are in m: 1.2 nm is 1.2e-9." if spec.unit == "m" else ""
-            raise ValueError(f"{name} = {values[name]:g} must lie in [{spec.lower:g}, {spec.upper:g}].{hint}")
-    return values
-
-
-def _remarks(found: Minimum, run: Run) -> list[str]:
-    """Signs that the model or the stated uncertainties do not describe the data."""
-    remarks, z = [], found.residuals / found.sigma
-    chi2, dof = z @ z, z.size - len(found.params)
-    if run.quantity in run.uncertainty and special.chdtrc(dof, chi2) < 0.01:
-        remarks.append(
-            f"The scatter is {np.sqrt(chi2 / dof):.2g} times the stated uncertainty; "
-            "the standard errors are enlarged by that factor."
-        )
-    # For independent residuals the lag-one correlation has the standard deviation 1 / sqrt(n).
-    if found.params and chi2 > 0.01 and z[1:] @ z[:-1] / chi2 > 3 / np.sqrt(z.size):
-        remarks.append(
-            "Neighbouring rows deviate alike, so the misfit is systematic and the standard errors are too "
-            "small. See how far the values move when the background or Tc is freed."
-        )
-    return remarks

@@ -31,6 +31,7 @@ class Workings:
     predicted: Array
     sigma: Array  # relative standard uncertainty of each point
     covariance: Array
+    limits: dict[str, tuple[float, float]]  # 95 % limits of undetermined lengths, where the data set any
     weights: tuple[str, ...]  # the uncertainty columns that were used
     versions: dict[str, str] | None  # unknown for a file older than format 3
 
@@ -92,7 +93,12 @@ class FittedModel:
         return float(np.nansum((self.residuals / self.workings.sigma) ** 2)) / self.dof
 
     def interval(self, name: str, *, level: float = 0.95) -> tuple[float, float]:
-        """Confidence interval of a fitted parameter: its standard error times Student's t, either way."""
+        """Confidence interval of a fitted parameter: its standard error times Student's t, either way.
+
+        That of an undetermined one is infinite, but for the 95 % limits that the data may set to a length.
+        """
+        if name in self.workings.limits and level == 0.95:
+            return self.workings.limits[name]
         of_Tc = name == "Tc" and "Tc_shift" in self.params and self.workings.model.Tc is not None
         if not (of_Tc or name in self.params):
             raise ValueError(f"{name!r} was not fitted; the fitted parameters are {list(self.params)}.")

@@ -1,6 +1,5 @@
 """A pure fluid: the 1981 or 1988 crossover on the backgrounds and equation of state of ``Fluid``."""
 
-import warnings
 from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
@@ -12,7 +11,8 @@ import pandas as pd
 from critvisc._fit.model import Curve, Function, Model, Named, Parameter, Recipe, exponent, length
 from critvisc._fit.run import Run
 from critvisc._fluid import Fluid, State
-from critvisc._fluid.transport.constants import PREFIX, USER
+from critvisc._fluid.states.faults import silently
+from critvisc._fluid.transport.constants import ESTIMATE, PREFIX, USER
 from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._rows.reasons import Mask, Reasons, off_by_a_factor
 from critvisc._rows.states import Coordinates, described
@@ -24,6 +24,7 @@ _OF_STATE = ("xi0", "Gamma", "nu", "gamma")  # the constants that the correlatio
 _POWERS = {"b1": 1, "b2": 2, "b3": 3, "b4": 4}
 # An enhancement smaller than this cannot be told from an error of the background correlation.
 _VISIBLE_VISCOSITY, _VISIBLE_CONDUCTIVITY = 0.01, 0.05
+_ENHANCED = 1e-3  # of the background; about the scatter of the best measurements
 
 
 class FluidModel(Model):
@@ -88,7 +89,7 @@ class FluidModel(Model):
         background = own if recipe["background"] == "function" else recipe["background"]
         name, constants = recipe["fluid"], recipe["constants"]
         fluid = _make(name, recipe["name"], quantity, recipe["scaled"], background, constants)
-        coordinates = Coordinates(recipe["state"], recipe["Tc"], name, recipe["phase"], recipe["by_row"])
+        coordinates = Coordinates(recipe["state"], recipe["Tc"], fluid, recipe["phase"], recipe["by_row"])
         return cls(fluid, quantity, coordinates, recipe["title"])
 
     def recipe(self) -> Recipe:
@@ -132,7 +133,7 @@ class FluidModel(Model):
             return replace(found, xi=fluid.constants["xi0"] * t ** -fluid.constants["nu"])
 
         def curve(values: Named) -> Array:
-            with warnings.catch_warnings(action="ignore"):  # a state with no value is NaN; fit names it once
+            with silently(), np.errstate(all="ignore"):  # a state with no value is NaN; fit names it once
                 return self._evaluate(state(*(values[name] for name in ("Tc_shift", *_OF_STATE))), values)
 
         return curve
@@ -163,7 +164,7 @@ class FluidModel(Model):
         return self.coordinates.densities(inputs, values["Tc_shift"])[1]
 
     def explain(self, row: pd.DataFrame, values: Named) -> str:
-        return self.coordinates.explain(self._fluid, row, values["Tc_shift"])
+        return self.coordinates.explain(row, values["Tc_shift"])
 
     def caveats(self, run: Run, params: Named, held: Named, given: Collection[str]) -> list[str]:
         """Judged from the background up to the fluid's own value: a free scale would swallow a wrong unit."""
@@ -172,16 +173,29 @@ class FluidModel(Model):
         least, most = curve({**held, **own, **self.background}), curve({**held, **own})
         return off_by_a_factor(measured, np.clip(measured, least, most))
 
-    def _enhancement(self, inputs: pd.DataFrame, values: Named) -> float:
-        """The largest, as a fraction of the background."""
+    def remarks(self, params: Named, given: Collection[str]) -> list[str]:
+        resting = [name for name in params if self.parameters[name].critical]
+        estimated = self._fluid.sources["qd_inv"] == ESTIMATE and "qd_inv" not in (*params, *given)
+        if not (resting and estimated):
+            return []
+        return [
+            f"The cutoff qd_inv is held at an estimate. The values and errors of {', '.join(resting)} rest "
+            "on it: add it to free to see how far."
+        ]
+
+    def _enhancement(self, inputs: pd.DataFrame, values: Named) -> Array:
+        """As a fraction of the background."""
         curve = self.bind(inputs)
         with np.errstate(invalid="ignore"):
             ratios = curve(values) / curve({**values, **self.background})
-        return float(np.max(np.where(np.isnan(ratios), np.inf, ratios)) - 1)
+        return np.where(np.isnan(ratios), np.inf, ratios) - 1
+
+    def enhanced(self, inputs: pd.DataFrame, values: Named) -> Mask:
+        return self._enhancement(inputs, self._own | {"Tc_shift": values["Tc_shift"]}) > _ENHANCED
 
     def ran_off(self, inputs: pd.DataFrame, values: Named, free: Collection[str]) -> str | None:
         own = self._own | {"Tc_shift": values["Tc_shift"]}
-        if self._enhancement(inputs, values) > 0.1 * self._enhancement(inputs, own):
+        if self._enhancement(inputs, values).max() > 0.1 * self._enhancement(inputs, own).max():
             return None
         why = "it ran off to where there is next to no enhancement"
         if "scale" in free:
@@ -191,7 +205,7 @@ class FluidModel(Model):
 
     def too_far(self, inputs: pd.DataFrame, values: Named) -> str | None:
         """Judged with the fluid's own constants: a fitted cutoff can mimic an error of the background."""
-        largest = self._enhancement(inputs, self._own)
+        largest = self._enhancement(inputs, self._own).max()
         visible = _VISIBLE_CONDUCTIVITY if self._thermal else _VISIBLE_VISCOSITY
         if largest >= visible:
             return None

@@ -1,6 +1,6 @@
 """From a model and usable rows to parameter values, their covariance and the doubts about them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from scipy import special
 
 from critvisc._fit.model import Model, Named, Parameter
 from critvisc._fit.run import Run
-from critvisc._fit.solver import Problem, covariance, is_flat, minimise, search_widely, way_left
+from critvisc._fit.solver import Problem, covariance, is_flat, minimise, profile_end, search_widely, way_left
 from critvisc._fit.weights import Weights
 from critvisc._rows.table import Array
 
@@ -16,6 +16,9 @@ _PASSES = 20  # of reweighting; three or four are usual
 _POOR = 0.05  # a relative rms beyond which other starts are tried, in case the minimum is a local one
 _ARRIVED = 0.3  # standard errors; a parameter that is further from the minimum has not converged
 _IDLE = 0.01  # a parameter has no effect if doubling it moves all the rows together by less, in sigmas
+_WIDEST = 8  # times the linear one; the longest interval of a background's parameter that is still reported
+_UNBOUNDED = "its 95 % interval reaches the end of its allowed range"
+_FLAT = "values far outside its standard error fit the data as well"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Minimum:
     params: dict[str, float]
     covariance: Array
     undetermined: dict[str, str]  # parameter -> reason
+    limits: dict[str, tuple[float, float]]  # 95 % limits of undetermined lengths, where the data set any
     predicted: Array
     residuals: Array  # measured / predicted - 1
     sigma: Array  # relative standard uncertainty of each point
@@ -82,6 +86,14 @@ class _Point:
         self.stalled = gain > 4 * self.inflation or gain > max(0.5 * self.chi2, 0.1)
         self.arrived = (self.singular | (np.abs(self.step) <= _ARRIVED * errors)) & (not self.stalled)
 
+    def profile(self, j: int) -> tuple[float, float]:
+        """The 95 % limits of a parameter from chi^2 itself, and not its curvature; infinite where open."""
+        reach = self.half_widths[j]
+        low, high = (
+            profile_end(self.problem, self.target, self.x, j, s, self.limit) for s in (-reach, reach)
+        )
+        return -np.inf if low is None else float(low), np.inf if high is None else float(high)
+
     def advice(self) -> str:
         """For a search that has not arrived. The model may lose a row's value a short way ahead."""
         problem = self.problem
@@ -125,7 +137,34 @@ def find_minimum(model: Model, run: Run, start: Named, held: Named, resume: Name
                 end = other
         params, predicted = named(end.x), problem.function(end.x)
         doubts = _doubts(model, inputs, end, params, held, start) if params else {}
-    return Minimum(params, end.covariance, doubts, predicted, measured / predicted - 1, end.sigma)
+        return _profiled(
+            model,
+            end,
+            Minimum(params, end.covariance, doubts, {}, predicted, measured / predicted - 1, end.sigma),
+        )
+
+
+def _profiled(model: Model, end: _Point, found: Minimum) -> Minimum:
+    """Where a standard error misleads, chi^2 may still bound a length, or confine the background."""
+    doubts, limits, covariance = dict(found.undetermined), {}, found.covariance
+    for j, name in enumerate(found.params):
+        spec, why = model.parameters[name], doubts.get(name)
+        if spec.unit == "m" and why in (_UNBOUNDED, _FLAT):
+            low, high = end.profile(j)
+            if np.isfinite([low, high]).any():
+                limits[name] = max(low, spec.lower), high
+        elif why == _FLAT and not spec.critical:
+            x, reach = end.x[j], np.abs(np.subtract(end.profile(j), end.x[j])).max()
+            if reach < min(_WIDEST * end.half_widths[j], x - spec.lower, spec.upper - x):
+                covariance = _widened(covariance, j, end.covariance[j, j] * (reach / end.half_widths[j]) ** 2)
+                del doubts[name]
+    return replace(found, covariance=covariance, undetermined=doubts, limits=limits)
+
+
+def _widened(covariance: Array, j: int, variance: float) -> Array:
+    """With at least this variance of parameter j, which the others follow as they are correlated."""
+    follow = covariance[j] / covariance[j, j]
+    return covariance + max(variance - covariance[j, j], 0.0) * np.outer(follow, follow)
 
 
 def _doubts(
@@ -158,9 +197,9 @@ def _doubt_at_minimum(end: _Point, j: int, spec: Parameter, moved: bool) -> str 
     if end.singular[j]:
         return "it has no effect at these points, or none that the others cannot make"
     if end.unbounded[j]:
-        return "its 95 % interval reaches the end of its allowed range"
+        return _UNBOUNDED
     if spec.additive and not spec.critical:
         return None  # a coefficient of the background, in which the model is as good as linear
     if is_flat(end.problem, end.target, end.x, j, 2 * end.half_widths[j], end.limit):
-        return "values far outside its standard error fit the data as well"
+        return _FLAT
     return None

@@ -50,7 +50,6 @@ class Model:
     theory = "your function"  # its name in a legend
     parameters: dict[str, Parameter]
     default_free: tuple[str, ...]
-    always_free: tuple[str, ...] = ()  # those that have no default value, and are fitted unless fixed
     background: dict[str, float] | None = None  # values that switch the enhancement off, if it stands apart
     Tc: float | None = None  # None for a user's function
     side = 0  # of Tc, on which a binary liquid has one phase: +1 above, -1 below
@@ -64,6 +63,14 @@ class Model:
     def adapt(self, run: Run, values: Named, given: Collection[str], free: Collection[str]) -> Named:
         """Set the bounds that depend on the measurements, and return better start values."""
         return {}
+
+    def unknown(self, fixed: Named) -> tuple[str, ...]:
+        """The parameters that have no known value, and so are fitted unless they are fixed."""
+        return ()
+
+    def enhanced(self, inputs: pd.DataFrame, values: Named) -> Mask:
+        """The rows that bear on the critical parameters."""
+        return np.ones(len(inputs), bool)
 
     def too_far(self, inputs: pd.DataFrame, values: Named) -> str | None:
         """Why these rows say nothing of the critical parameters, if that is so."""
@@ -97,6 +104,10 @@ class Model:
         if params:
             return []
         return off_by_a_factor(run.measured[run.used], self.bind(run.states[run.used])(held))
+
+    def remarks(self, params: Named, given: Collection[str]) -> list[str]:
+        """What to note after a fit, without a warning."""
+        return []
 
     def recipe(self) -> Recipe:
         """Plain data from which a saved fit rebuilds the model."""

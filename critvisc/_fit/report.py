@@ -26,6 +26,17 @@ def rounded(value: float, error: float) -> str:
     return f"{value:.{max(1, math.floor(math.log10(abs(value) or error)) - place)}e}"
 
 
+def describe_limits(low: float, high: float) -> str:
+    """Those of a length, in nm.
+
+    >>> describe_limits(0, 7.12e-10), describe_limits(2e-9, math.inf), describe_limits(1e-10, 2e-9)
+    ('below 0.712', 'above 2', 'from 0.1 to 2')
+    """
+    if low > 0 and high < math.inf:
+        return f"from {1e9 * low:.3g} to {1e9 * high:.3g}"
+    return f"above {1e9 * low:.3g}" if low > 0 else f"below {1e9 * high:.3g}"
+
+
 def _unit(result: FittedModel, name: str) -> tuple[str, float]:
     unit = result.workings.model.parameters[name].unit
     return _SHOWN_IN.get(unit, (unit, 1.0))
@@ -39,7 +50,8 @@ def _rows(result: FittedModel) -> list[list[str]]:
         if name == "Tc_shift" and value == 0:  # Tc was found, and there is none to have shifted from
             name, value = "Tc", result.Tc
         if undetermined:
-            rows.append([name, "not determined", "", ""])
+            limits = result.workings.limits.get(name)
+            rows.append([name, "not determined", *((describe_limits(*limits), unit) if limits else ("", ""))])
             continue
         low, high = (rounded(factor * end, error) for end in result.interval(name))
         rows.append(

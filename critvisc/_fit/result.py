@@ -27,13 +27,14 @@ from critvisc._rows.reasons import Reason
 from critvisc._rows.states import described
 from critvisc._rows.table import column
 from critvisc._spreadsheet import as_text
+from critvisc._writing import write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _Rows = list[list[object]]
 _Saved = dict[str, Any]  # a fit's JSON, parsed
-_FORMAT, _VERSION = "critvisc.fit", 3
+_FORMAT, _VERSION = "critvisc.fit", 4
 _ALKANES = ("Ethane", "n-Propane", "n-Butane", "IsoButane")  # whose default in version 2 was not CoolProp's
 _COLUMN_UNITS = {name: UNITS[name] or "1" for name in (*STATE_COLUMNS, *QUANTITIES)}
 
@@ -98,7 +99,7 @@ class FitResult(FittedModel):
 def _deliver(text: str, path: str | PathLike[str] | None) -> str | None:
     if path is None:
         return text
-    Path(path).write_bytes(text.encode("utf-8"))
+    write_file(path, text)
     return None
 
 
@@ -149,7 +150,7 @@ def _parameter_rows(result: FittedModel) -> _Rows:
         if name in result.fixed:
             numbers, status = [value, None, None, None], "fixed"
         elif name in result.undetermined:
-            numbers, status = [None] * 4, "not determined"
+            numbers, status = [None, None, *result.workings.limits.get(name, (None, None))], "not determined"
         else:
             numbers, status = [value, result.stderr[name], *result.interval(name)], "fitted"
         rows.append([name, *numbers, result.workings.model.parameters[name].unit, status, result.label])
@@ -172,6 +173,7 @@ def _as_json(result: FittedModel) -> str:
         "params": result.params,
         "stderr": {name: None if math.isinf(error) else error for name, error in result.stderr.items()},
         "undetermined": result.undetermined,
+        "limits": workings.limits,
         "fixed": result.fixed,
         "Tc": result.Tc,
         "rms": result.rms,
@@ -202,7 +204,7 @@ def _load(path: Path, function: Function | None, background: Function | None) ->
             f"up to {_VERSION}: upgrade critvisc."
         )
     try:
-        for migrate in (_from_version_1, _from_version_2)[saved["version"] - 1 :]:
+        for migrate in (_from_version_1, _from_version_2, _from_version_3)[saved["version"] - 1 :]:
             saved = migrate(saved)
         return _result(saved, function, background)
     except (KeyError, TypeError, AttributeError, ValueError) as error:
@@ -223,6 +225,11 @@ def _from_version_2(saved: _Saved) -> _Saved:
     model = saved["model"]
     default = "newer+coolprop" if model.get("fluid") in _ALKANES else "coolprop"
     return saved | {"made_with": None, "model": model | {"background": model.get("background") or default}}
+
+
+def _from_version_3(saved: _Saved) -> _Saved:
+    """It has no limits of undetermined lengths."""
+    return saved | {"limits": {}}
 
 
 def _warn_if_changed(workings: Workings, values: dict[str, float]) -> None:
@@ -255,7 +262,10 @@ def _result(saved: _Saved, function: Function | None, background: Function | Non
     run = Run(data, quantity, model.coordinates, states, column(data, quantity), {}, reasons)
     predicted, sigma = np.array([saved["predicted"], saved["sigma"]], float).reshape(2, len(data))
     covariance = np.array(saved["covariance"], float).reshape(len(params), len(params))
-    workings = Workings(model, run, predicted, sigma, covariance, tuple(saved["weights"]), saved["made_with"])
+    limits = {name: (float(low), float(high)) for name, (low, high) in saved["limits"].items()}
+    workings = Workings(
+        model, run, predicted, sigma, covariance, limits, tuple(saved["weights"]), saved["made_with"]
+    )
     return FitResult(
         params=params,
         fixed=fixed,

@@ -13,7 +13,7 @@ from critvisc._input.values import in_si
 from critvisc._rows.binary import BinaryCoordinates, of_binary_liquid
 from critvisc._rows.reasons import Mask, Reason, Reasons, because, first_of
 from critvisc._rows.states import Coordinates, kind_of, stated_sides
-from critvisc._rows.substance import refuse_other_substance
+from critvisc._rows.substance import other_substances, refuse_other_substance
 from critvisc._rows.table import Array, column, implied_Tc, name_rows, temperatures
 
 QUANTITIES = ["eta", "nu", "conductivity", "diffusivity"]  # what can be fitted
@@ -64,10 +64,10 @@ def read_pure_fluid(
     if side.ndim:
         table["phase"] = [phases.WORDS.get(each) for each in np.sign(stated + side)]
     word = None if side.ndim else phases.WORDS.get(int(side))
-    coordinates = Coordinates(kind_of(table, word), Tc or fluid.Tc, fluid.name, word)
+    coordinates = Coordinates(kind_of(table, word), Tc or fluid.Tc, fluid, word)
     if word and coordinates.kind == "rho" and np.all(temperatures(table, coordinates.Tc) > coordinates.Tc):
         raise ValueError("phase applies only to a table of states below Tc, and these are all above it.")
-    return read_run(table, quantity, coordinates)
+    return read_run(table, quantity, coordinates, other_substances(table, fluid.name))
 
 
 def read_binary_liquid(
@@ -84,7 +84,7 @@ def read_binary_liquid(
     coordinates, doubts = of_binary_liquid(table, Tc, xc)
     if phase is not None and coordinates.kind == "T":
         raise ValueError("phase needs a fluid, as in fluid='CO2'; a mixture's is 'upper' or 'lower'.")
-    return read_run(table, quantity, coordinates, doubts)
+    return read_run(table, quantity, coordinates, doubts + other_substances(table, None))
 
 
 def _critical_temperature(table: pd.DataFrame, Tc: float | None) -> float | None:

@@ -1,8 +1,10 @@
 """Which rows a fit uses: those at which the model has a value, once its parameters are fitted."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +17,33 @@ _REACH = (-1, 1, -2, 2, -4, 4)  # standard errors by which the values may move t
 _SPOILED = 2  # such a row stays out if it multiplies the scatter by more
 
 
-def search(model: Model, run: Run, start: Named, held: Named) -> tuple[Run, Minimum]:
+class Outcome(NamedTuple):
+    model: Model  # adapted to the rows
+    run: Run  # without the rows that have no value
+    found: Minimum
+    held: dict[str, float]
+
+
+def search(model: Model, run: Run, free: list[str], given: Named) -> Outcome:
+    """Fit a copy of the model, from the ``given`` values or else from those that suit these rows."""
+    model = copy(model)
+    model.parameters = dict(model.parameters)
+    values = _values(model, given)
+    values |= model.adapt(run, values, given, free)
+    held = {name: value for name, value in values.items() if name not in free}
+    return Outcome(model, *_fit_usable(model, run, {name: values[name] for name in free}, held), held)
+
+
+def _values(model: Model, given: Named) -> dict[str, float]:
+    values = {name: given.get(name, spec.value) for name, spec in model.parameters.items()}
+    for name, spec in model.parameters.items():
+        if not spec.lower <= values[name] <= spec.upper:
+            hint = " Lengths are in m: 1.2 nm is 1.2e-9." if spec.unit == "m" else ""
+            raise ValueError(f"{name} = {values[name]:g} must lie in [{spec.lower:g}, {spec.upper:g}].{hint}")
+    return values
+
+
+def _fit_usable(model: Model, run: Run, start: Named, held: Named) -> tuple[Run, Minimum]:
     """Fit the rows that are in range at the start, and again whenever the result brings others in."""
     values = dict(start)
     usable = run.without(model.faults(run.states, {**held, **values}))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import least_squares, lsq_linear
+from scipy.optimize import brentq, least_squares, lsq_linear
 
 from critvisc._rows.table import Array, Mask
 
@@ -180,3 +180,31 @@ def is_flat(problem: Problem, target: Array, x: Array, j: int, reach: float, lim
             if squares < limit:
                 return True
     return False
+
+
+def profile_end(problem: Problem, target: Array, x: Array, j: int, step: float, limit: float) -> float | None:
+    """The value of parameter j, on the side of ``step``, beyond which the sum of squares exceeds ``limit``.
+
+    The others are fitted again at each value. None if the data set no such end.
+    """
+    bound, others = (problem.upper if step > 0 else problem.lower)[j], np.delete(x, j)
+
+    def excess(value: float) -> float:
+        nonlocal others  # each search resumes from the last
+        others, squares = minimise(problem.holding(j, value), target, others, tol=1e-3 / target.size)
+        return squares - limit
+
+    ahead = [value for value in x[j] + step * 2.0 ** np.arange(10) if (bound - value) * step > 0]
+    last = ahead[-1] if ahead else x[j]
+    if np.isfinite(bound):
+        ahead += [bound + (last - bound) * share for share in (0.3, 0.03, 1e-3)]
+    inside, outside, fallen = x[j], None, -excess(x[j])
+    for value in ahead:  # past a low ridge too, since a second valley may lie behind it
+        if not np.isfinite(height := excess(value)):
+            break
+        inside, outside = (value, None) if height <= 0 else (inside, value if outside is None else outside)
+        if height > 3 * fallen:
+            break
+    if outside is None or not excess(inside) <= 0 < excess(outside) < np.inf:
+        return outside
+    return brentq(excess, inside, outside, xtol=1e-3 * abs(outside - inside))

@@ -9,7 +9,7 @@ import pandas as pd
 from critvisc._input.phases import LIQUID, ONE_OF_TWO, ONE_PHASE, TWO_PHASES, side_of
 from critvisc._rows.reasons import Reason, because
 from critvisc._rows.states import Coordinates, Located
-from critvisc._rows.table import Array, Mask, column, fractions, name_rows, temperatures
+from critvisc._rows.table import Array, Mask, column, fractions, name_rows, row_labels, temperatures
 
 _COLDEST = 150.0  # K; few liquids unmix below it
 _SAME_PRESSURE = 2e5  # Pa; more than a vapour pressure usually changes by
@@ -34,7 +34,9 @@ class BinaryCoordinates(Coordinates):
         x = self._composition(table)
         gap = np.isnan(x) & (side == 0) & np.isfinite(x[side == 0]).any()
         cloudy = labels.str.fullmatch(TWO_PHASES.pattern).to_numpy(bool)
-        states = pd.DataFrame({"T": np.where(gap | cloudy, np.nan, T), "x": x, "side": side}, table.index)
+        states = pd.DataFrame(
+            {"T": np.where(gap | cloudy, np.nan, T), "x": x, "side": side}, row_labels(table)
+        )
         left_out = np.where(
             cloudy, because(cloudy, Reason.TWO_PHASE), because(gap | np.isnan(T), Reason.EMPTY_CELL)
         )

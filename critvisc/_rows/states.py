@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from critvisc._fluid import Fluid
-from critvisc._fluid.eos.reference import reference_equation
-from critvisc._fluid.states.domain import domain
+from critvisc._fluid.states.domain import Domain
 from critvisc._fluid.states.faults import Fault
 from critvisc._input.phases import WORDS, side_of
 from critvisc._rows.reasons import Reason, Reasons, because, first_of
 from critvisc._rows.saturation import Printed, place
-from critvisc._rows.table import Array, column, name_rows, rounding, temperatures
+from critvisc._rows.table import Array, column, name_rows, rounding, row_labels, temperatures
 
 _SET_POINT = 0.005  # K; the rounding of a T in whole kelvins, which is a thermostat's setting
 _REASONS = {fault: getattr(Reason, fault.name, None) for fault in Fault}
@@ -41,7 +40,7 @@ class Coordinates:
 
     kind: str
     Tc: float = np.nan  # the sample's, from which dT and t count
-    fluid: str = ""
+    fluid: Fluid | None = None
     phase: str | None = None  # of the rows that state none
     by_row: bool = True  # False in a fit of format 1: one column fixes all the states, taken as exact
 
@@ -49,6 +48,12 @@ class Coordinates:
     def has_phases(self) -> bool:
         """Whether the states have the columns T, rho, p and side."""
         return self.kind in ("rho", "p", "saturated")
+
+    @property
+    def _domain(self) -> Domain:
+        """The fluid's one-phase states, on its own equation of state."""
+        assert self.fluid
+        return self.fluid._transport.domain
 
     def locate(self, table: pd.DataFrame, *, fitting: bool = False) -> Located:
         """While ``fitting``, the phase is a claim about every row; later, a density overrules it."""
@@ -61,12 +66,12 @@ class Coordinates:
         if self.kind == "isochore" and kind_of(table) != "isochore":
             raise ValueError("This fit holds on the critical isochore only: give T without rho, p or phase.")
         if not self.has_phases:
-            return Located(pd.DataFrame({"T": T}, index=table.index), no_T)
+            return Located(pd.DataFrame({"T": T}, row_labels(table)), no_T)
         states = self._as_given(table, T, fitting)
         left_out = first_of(no_T, because(described(states).to_numpy() == "", Reason.NO_STATE))
         caveats = _odd_labels(table)
         if self.by_row and np.any(self.Tc > T):
-            eos = reference_equation(self.fluid)
+            eos = self._domain.eos
             rho, p = (_printed(table, name, column(states, name)) for name in ("rho", "p"))
             printed_T, side = Printed(T, self._rounding_of_T(table)), column(states, "side")
             placed, unplaced, across = place(eos, self.Tc - eos.Tc, printed_T, rho, p, side)
@@ -80,7 +85,7 @@ class Coordinates:
 
     def densities(self, states: pd.DataFrame, shift: float = 0.0) -> tuple[Array, Reasons]:
         """Of a pure fluid's states, taken at T - shift; NaN, with the reason, where there is none."""
-        valid, T = domain(reference_equation(self.fluid)), column(states, "T") - shift
+        valid, T = self._domain, column(states, "T") - shift
         if not self.has_phases:
             states = states.assign(rho=valid.eos.rhoc, p=np.nan, side=0)
         given, p, side = (column(states, name) for name in ("rho", "p", "side"))
@@ -93,17 +98,17 @@ class Coordinates:
         reasons: Reasons = np.array([None, *map(known.get, Fault)])
         return np.where(faults == 0, rho, np.nan), reasons[faults]
 
-    def explain(self, fluid: Fluid, row: pd.DataFrame, shift: float = 0.0) -> str:
+    def explain(self, row: pd.DataFrame, shift: float = 0.0) -> str:
         """Why the fluid refuses this one state, if it does."""
         given = row.iloc[0].dropna().to_dict()
         T, side = given.pop("T", np.nan) - shift, given.pop("side", 0)
         if not self.has_phases:
-            given = {"rho": fluid.rhoc}
+            given = {"rho": self._domain.eos.rhoc}
         elif side and "rho" not in given:
             given["phase"] = WORDS[side]
         try:
-            if given:
-                fluid.state(T, **given)
+            if given and self.fluid:
+                self.fluid.state(T, **given)
         except ValueError as error:
             return str(error).rstrip(".") + (f" (T is less Tc_shift = {shift:.4g} K)" if shift else "")
         return ""
@@ -120,7 +125,7 @@ class Coordinates:
             lacking &= np.isnan(given[name])
         unnamed = (side == 0) & (np.isnan(given["rho"]) | fitting) & (~lacking | self.by_row)
         side = np.where(unnamed, side_of(self.phase) or 0, side)
-        return pd.DataFrame({"T": T, **given, "side": side}, table.index)
+        return pd.DataFrame({"T": T, **given, "side": side}, row_labels(table))
 
     def _rounding_of_T(self, table: pd.DataFrame) -> Array:
         name = next(name for name in ("dT", "t", "T") if name in table)

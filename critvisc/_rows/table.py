@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from critvisc._input.line_numbers import lines_of
 from critvisc._input.values import Array, Mask
 
 _AGREEMENT = 0.1  # K; T may be rounded this coarsely beside a finer dT or t
@@ -21,15 +22,21 @@ def fractions(table: pd.DataFrame) -> list[str]:
     return [name for name in table if str(name).partition("_")[0] in ("x", "w")]
 
 
+def row_labels(data: pd.DataFrame) -> pd.Index:
+    """Each row's line in its file, where that is known; else the table's index."""
+    return data.index if (lines := lines_of(data)) is None else pd.Index(lines, name="line")
+
+
 def name_rows(data: pd.DataFrame, chosen: Mask) -> str:
-    """The chosen rows by their index, for a message.
+    """The chosen rows by their `row_labels`, for a message.
 
     >>> name_rows(pd.DataFrame({"T": [1, 2, 3]}), np.array([True, False, True]))
     'rows 0, 2'
     """
-    labels = [str(label) for label in data.index[chosen]]
+    index = row_labels(data)
+    labels, word = [str(label) for label in index[chosen]], "line" if index.name == "line" else "row"
     more = f" and {len(labels) - 20} more" if len(labels) > 20 else ""
-    return f"{'row' if len(labels) == 1 else 'rows'} {', '.join(labels[:20])}{more}"
+    return f"{word}{'' if len(labels) == 1 else 's'} {', '.join(labels[:20])}{more}"
 
 
 def _distance(data: pd.DataFrame) -> tuple[str, Array] | None:

@@ -94,4 +94,4 @@ def test_a_loaded_fit_that_no_longer_gives_its_values_says_so(run, tmp_path):
 def test_a_file_of_version_2_gets_the_name_of_its_background(name, background):
     old = FitResult.from_json(Path(__file__).parents[1] / f"released/0.2.0/fit_{name}.json")
     saved = json.loads(old.to_json())
-    assert (saved["version"], saved["model"]["background"], saved["made_with"]) == (3, background, None)
+    assert (saved["version"], saved["model"]["background"], saved["made_with"]) == (4, background, None)

@@ -51,7 +51,7 @@ def test_a_Tc_that_was_found_is_shown_exported_and_counted_from():
 
 def test_a_background_that_is_neither_free_nor_given_comes_from_the_run():
     result = fit(made.one_run(), model="1981", Tc=TC, free=(), fixed=XI0 | {"qd_inv": made.CUTOFF})
-    assert (result.fixed["A"], result.fixed["B"]) == pytest.approx((8e-6, 1300), rel=1e-6)
+    assert result.params == pytest.approx({"A": 8e-6, "B": 1300}, rel=1e-6)
 
 
 def test_degrees_Celsius_are_suspected():

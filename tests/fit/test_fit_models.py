@@ -115,9 +115,9 @@ def test_an_uncertain_temperature_disarms_a_bad_point_near_Tc():
     data = data.assign(eta=truth.viscosity(data["T"], data.rho), p=truth.state(data["T"], data.rho).p)
     data.loc[(data.rho == truth.rhoc) & (data["T"] == data["T"].min()), "T"] -= 0.005
     data = data.drop(columns="rho").assign(u_eta=0.001 * data.eta)
-    plain, weighted = (
-        fit(table, "N2").params["qd_inv"] / 1.2e-9 - 1 for table in (data, data.assign(u_T=0.005))
-    )
+    with pytest.warns(UserWarning, match="The eta in row 12"):
+        plain = fit(data, "N2").params["qd_inv"] / 1.2e-9 - 1
+    weighted = fit(data.assign(u_T=0.005), "N2").params["qd_inv"] / 1.2e-9 - 1
     assert abs(weighted) < 0.1 * abs(plain)
 
 

@@ -176,7 +176,7 @@ def test_version_1_files_still_load_and_mean_the_same(reference, name):
     [
         (lambda text: text[:100], "not JSON"),
         (lambda text: "[1, 2]", "not a saved fit"),
-        (lambda text: text.replace('"version": 3', '"version": 99'), "version 99.*upgrade"),
+        (lambda text: text.replace('"version": 4', '"version": 99'), "version 99.*upgrade"),
         (lambda text: text.replace('"covariance"', '"other"'), "covariance"),
         (lambda text: text.replace('"params": {"qd_inv"', '"params": {"qd"'), "parameters"),
     ],

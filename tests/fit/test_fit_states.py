@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import warnings
 from pathlib import Path
 
@@ -98,8 +99,9 @@ def test_measured_pressures_about_the_curve_need_a_phase_and_then_all_count(both
     )
     with pytest.raises(ValueError, match=r"\(6 of 6\).*give phase="):
         fit(data, "CO2")
-    with pytest.warns(UserWarning, match="rows 1, 3, 5 .* just across"):
+    with pytest.warns(UserWarning) as caught:  # near Tc, 0.1 % in p also makes an outlier among exact rows
         assert rows_used(fit(data, "CO2", phase="liquid", free=())) == 6
+    assert re.search("rows 1, 3, 5 .* just across", str(caught[0].message))
 
 
 def test_measured_densities_just_inside_the_curve_count_once_they_have_a_phase(both):
@@ -196,7 +198,7 @@ def test_a_fit_of_format_1_keeps_its_states_exact_also_when_saved_again(tmp_path
     (tmp_path / "old.json").write_text(json.dumps(saved))
     old, ethane = FitResult.from_json(tmp_path / "old.json"), Fluid("ethane", background="coolprop")
     old.to_json(tmp_path / "new.json")
-    assert json.loads((tmp_path / "new.json").read_bytes())["version"] == 3
+    assert json.loads((tmp_path / "new.json").read_bytes())["version"] == 4
     p = float(f"{ethane.state(300.0, phase='liquid').p:.5g}")  # off the curve only by its rounding
     expected = Fluid("ethane", background="coolprop", **old.params).viscosity(300.0, p=p)
     for result in (old, FitResult.from_json(tmp_path / "new.json")):
