@@ -8,7 +8,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from critvisc._fluid.float_or_array import Values
+from critvisc._fluid.float_or_array import NAN, Values
+from critvisc._fluid.states import dome
 from critvisc._fluid.states.arrays import Answer, Request, evaluate
 from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.tables.build import tabulate
@@ -33,6 +34,21 @@ class State:
     h: Real
     s: Real
     u: Real
+    # The defaults are for a State that was pickled without them.
+    expansivity: Real = NAN  # at constant pressure [1/K]
+    compressibility: Real = NAN  # at constant temperature [1/Pa]
+    quality: Real = NAN  # the vapour's share of the mass; NaN for one phase
+
+
+_MIXED: dict[str, dome.Rule] = {  # how each field of two phases together follows from those of the phases
+    **dict.fromkeys(["T", "p"], dome.shared),
+    **dict.fromkeys(["h", "s", "u", "quality"], dome.by_mass),
+    **dict.fromkeys(["rho", "background_viscosity"], dome.reciprocal_by_mass),
+    "background_conductivity": dome.by_volume,
+    **dict.fromkeys(["cp", "expansivity", "compressibility"], dome.infinite),
+    **dict.fromkeys(["xi", "cv"], dome.meaningless),
+}
+_RULES: dome.Rules = [_MIXED[field.name] for field in fields(State)]
 
 
 class Door:
@@ -66,105 +82,113 @@ class Door:
         """[kg/mol]"""
         return self._states.eos.molar_mass
 
-    def _at(self, request: Request, formula: Callable[[Points], Real], quantities: tuple[str, ...]) -> Real:
-        """One formula at the states asked for. It stands on the backgrounds of these ``quantities``."""
+    def _at(
+        self,
+        request: Request,
+        formula: Callable[[Points], Real],
+        quantities: tuple[str, ...],
+        rule: dome.Rule = dome.meaningless,
+    ) -> Real:
+        """One formula at the states asked for. It stands on ``quantities``; two phases mix by ``rule``."""
 
         def kernel(T: Values, rho: Values) -> Answer:
             points = self._transport.points(T, rho, quantities)
             return points.answer(formula(points))
 
-        return evaluate(request, kernel)[0]
+        return evaluate(request, kernel, rules=[rule])[0]
 
     # Every method takes a state in the same words, which the formatter would give a line each.
     # fmt: off
     def viscosity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """The shear viscosity [Pa s], with its critical enhancement; inf at the critical point."""
-        request = self._states.request(T, rho, p, h, s, u, phase)
-        return self._at(request, self._transport.viscosity, VISCOSITY)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
+        return self._at(request, self._transport.viscosity, VISCOSITY, dome.reciprocal_by_mass)
 
     def background_viscosity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """The viscosity [Pa s] without any critical enhancement."""
-        request = self._states.request(T, rho, p, h, s, u, phase)
-        return self._at(request, self._transport.background_viscosity, VISCOSITY)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
+        return self._at(request, self._transport.background_viscosity, VISCOSITY, dome.reciprocal_by_mass)
 
     def conductivity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """The thermal conductivity [W/(m K)], with its critical enhancement; inf at the critical point."""
         self._transport.need_conductivity()
-        request = self._states.request(T, rho, p, h, s, u, phase)
-        return self._at(request, self._transport.conductivity, CONDUCTIVITY)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
+        return self._at(request, self._transport.conductivity, CONDUCTIVITY, dome.by_volume)
 
     def background_conductivity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """The thermal conductivity [W/(m K)] without any critical enhancement."""
         self._transport.need_conductivity()
-        request = self._states.request(T, rho, p, h, s, u, phase)
-        return self._at(request, self._transport.background_conductivity, CONDUCTIVITY)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
+        return self._at(request, self._transport.background_conductivity, CONDUCTIVITY, dome.by_volume)
 
     def thermal_diffusivity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """conductivity / (rho cp) [m2/s]; 0 at the critical point."""
         self._transport.need_conductivity()
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, self._transport.thermal_diffusivity, CONDUCTIVITY)
 
     def prandtl(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """viscosity cp / conductivity, with both enhancements; inf at the critical point."""
         self._transport.need_conductivity()
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, self._transport.prandtl, BOTH)
 
     def correlation_length(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """xi [m]: inf at the critical point, and 0 far from it, where the susceptibility has no excess."""
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, lambda points: points.xi, ())
 
     def speed_of_sound(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """The thermodynamic speed of sound [m/s], that of zero frequency, from the equation of state.
 
         In truth it falls slowly to 0 at the critical point, as cv diverges. The reference equations follow
         that only part of the way, and real sound is dispersed there.
         """
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, Points.speed_of_sound, ())
 
     def state(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> State:
-        """T, rho, p, xi, cp, cv, background_viscosity, background_conductivity, h, s and u, in one call.
+        """T, rho, p, h, s, u, cp, cv, expansivity, compressibility, quality, xi and both backgrounds.
 
         Without `has_conductivity`, the background conductivity is the rough estimate that the viscosity uses.
         """
-        request = self._states.request(T, rho, p, h, s, u, phase)
-        return State(*evaluate(request, self._whole_state, outputs=len(fields(State))))
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
+        return State(*evaluate(request, self._whole_state, len(_RULES), _RULES))
 
     def density(
         self, T: Given = None, p: Given = None, *, h: Given = None, s: Given = None, phase: Given = None,
+        u: Given = None, quality: Given = None,
     ) -> Real:
         """The density [kg/m3] of a state that is given in any other way."""
-        return evaluate(self._states.request(T, None, p, h, s, None, phase), lambda T, rho: Answer([rho]))[0]
+        request = self._states.request(T, None, p, h, s, u, phase, quality)
+        return evaluate(request, lambda T, rho: Answer([rho]), rules=[dome.reciprocal_by_mass])[0]
 
     # fmt: on
 
@@ -173,7 +197,12 @@ class Door:
         points = transport.points(T, rho, BOTH)
         backgrounds = transport.background_viscosity(points), transport.conductivity_or_estimate(points)
         caloric = thermo.h, thermo.s, thermo.u
-        return points.answer(T, rho, points.p, points.xi, points.cp, points.cv, *backgrounds, *caloric)
+        compressibility = 1 / (rho * points.dp_drho)
+        slopes = compressibility * points.dp_dT, compressibility
+        answer: Answer = points.answer(
+            T, rho, points.p, points.xi, points.cp, points.cv, *backgrounds, *caloric, *slopes
+        )
+        return answer._replace(values=[*answer.values, self._states.quality(T, rho)])
 
     def tabulate(self, *, p: ArrayLike, T: Given = None, h: Given = None, rtol: float = 1e-3) -> Table:
         """A look-up table over ``p`` = (low, high) [Pa], or one isobar, and ``T`` [K] or ``h`` [J/kg].

@@ -16,7 +16,8 @@ from critvisc._fluid.eos.reference import Datum, load
 from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.states.arrays import Answer, Request, checked, evaluate
 from critvisc._fluid.states.pseudocritical import highest_peak
-from critvisc._fluid.states.states import Given, States
+from critvisc._fluid.states.pure import DILUTE, PureStates, WetStates
+from critvisc._fluid.states.states import Given
 from critvisc._fluid.transport.backgrounds import (
     ViscosityFunction,
     background_name,
@@ -59,12 +60,12 @@ class _ReadOnly(dict[str, Any]):
 class Fluid(Door):
     """A pure fluid's transport properties with their critical enhancement.
 
-    A state is T [K] with the density ``rho`` [kg/m3] or the pressure ``p`` [Pa]; or ``p`` with the enthalpy
-    ``h`` [J/kg] or the entropy ``s`` [J/(kg K)]; or ``rho`` with the internal energy ``u`` [J/kg]; or, on the
-    saturation line, ``phase`` ("liquid" or "vapour") with T or ``p``. h, s and u are in the reference state
-    that CoolProp had when the fluid was made. Arrays broadcast and scalars give scalars. A two-phase or
+    A state is two of T [K], the density ``rho`` [kg/m3], the pressure ``p`` [Pa] and the entropy ``s``
+    [J/(kg K)]; or the enthalpy ``h`` or the internal energy ``u`` [J/kg] with ``p`` or ``rho``; or ``h`` with
+    ``s``; or T or ``p`` with a saturated ``phase``, "liquid" or "vapour". h, s and u are in the reference
+    state that CoolProp had when the fluid was made. Arrays broadcast and scalars give scalars. A two-phase or
     out-of-range scalar raises ValueError; in an array it becomes NaN, with one warning. Print the object to
-    see how far to trust it, and then its equations, its constants and their sources.
+    see how far to trust it.
 
     name: as CoolProp's, but forgiving: "carbon dioxide", "co2", "steam".
     model: the viscosity's crossover function, "1981" or "1988". By default "1981" where its constants are
@@ -75,6 +76,8 @@ class Fluid(Door):
         every property, and ends in the reference equation 5 % from Tc.
     background: the viscosity and conductivity without their enhancement. By default a correlation where one
         holds, and else an estimate; "coolprop"; "estimate"; or ``function(T, rho)``, a viscosity in Pa s.
+    two_phase: "homogeneous" gives values inside the dome, and takes ``quality`` with T or ``p``. Viscosities
+        mix by McAdams's rule and conductivities by volume; what has no meaning there is NaN or inf.
     constants: replacements for any of `constants`, with lengths in m.
 
     >>> water = Fluid("steam")
@@ -91,6 +94,7 @@ class Fluid(Door):
         scaled: bool = False,
         eos: str = "reference",
         background: str | ViscosityFunction | None = None,
+        two_phase: str | None = None,
         **constants: float,
     ) -> None:
         if scaled not in (True, False):
@@ -99,8 +103,10 @@ class Fluid(Door):
             raise ValueError(f"eos = {eos!r} must be 'reference' or 'crossover'")
         if scaled and eos == "crossover":
             raise ValueError("eos='crossover' has the true correlation length already: leave out scaled=True")
+        if two_phase not in (None, "homogeneous"):
+            raise ValueError(f"two_phase = {two_phase!r} must be 'homogeneous', or None to refuse those")
         model, conductivity_model = (None if m is None else str(m) for m in (model, conductivity_model))
-        self._eos, self._reference = eos, load(name)
+        self._eos, self._two_phase, self._reference = eos, two_phase, load(name)
         self._count_from(None)
         reference, equation = self._reference, _EQUATIONS[eos](self._reference)
         chosen = choose_background(reference, background)
@@ -115,6 +121,7 @@ class Fluid(Door):
         self._transport = Transport(equation, chosen, route, scaled)
         choices = {"model": model, "conductivity_model": conductivity_model, "scaled": bool(scaled)}
         self._choices: dict[str, Any] = {key: value for key, value in choices.items() if value}
+        self._choices |= {"two_phase": two_phase} if two_phase else {}
         self._choices |= {} if eos == "reference" else {"eos": eos}
         self._choices |= {} if background is None else {"background": background}
         self._choices |= {key: self.constants[key] for key in constants}
@@ -173,7 +180,8 @@ class Fluid(Door):
     # fmt: off
     def complex_viscosity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None, frequency: ArrayLike, A: ArrayLike = XENON_A,
+        u: Given = None, phase: Given = None, quality: Given = None, frequency: ArrayLike,
+        A: ArrayLike = XENON_A,
     ) -> Real:
         """The viscosity [Pa s] in a shear flow that oscillates at ``frequency`` [Hz], as a complex number.
 
@@ -188,14 +196,14 @@ class Fluid(Door):
         >>> print(f"{1e6 * xenon.complex_viscosity(xenon.Tc, xenon.rhoc, frequency=12):.1f}")
         69.7+2.4j
         """
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         kernel = partial(complex_viscosity, self._transport)
         real, imaginary = evaluate(request, kernel, outputs=2, frequency=frequency, A=A)
         return real + 1j * imaginary
 
     def decay_rate(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None, q: ArrayLike,
+        u: Given = None, phase: Given = None, quality: Given = None, q: ArrayLike,
     ) -> Real:
         """The decay rate [1/s] of a density fluctuation of wave number ``q`` [1/m], as in light scattering.
 
@@ -207,12 +215,12 @@ class Fluid(Door):
         >>> print(f"{co2.decay_rate(co2.Tc + 0.01, co2.rhoc, q=2e7):.2e}")
         6.39e+04
         """
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return evaluate(request, partial(decay_rate, self._transport), q=q)[0]
 
     def layer_viscosity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None, height: ArrayLike,
+        u: Given = None, phase: Given = None, quality: Given = None, height: ArrayLike,
     ) -> Real:
         """The viscosity [Pa s] averaged over a layer of this ``height`` [m], at rest in standard gravity.
 
@@ -225,17 +233,17 @@ class Fluid(Door):
         >>> print(f"{1e6 * nitrogen.layer_viscosity(nitrogen.Tc, nitrogen.rhoc, height=5e-3):.2f}")
         21.84
         """
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return evaluate(request, partial(layer_viscosity, self._transport), height=height)[0]
 
     def coolprop_viscosity(
         self, T: Given = None, rho: Given = None, *, p: Given = None, h: Given = None, s: Given = None,
-        u: Given = None, phase: Given = None,
+        u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """CoolProp's own viscosity [Pa s], for comparison; enhanced only for water, heavy water and R23."""
         if not _coolprop.transport_model(self.name, "viscosity"):
             raise ValueError(f"CoolProp has no viscosity correlation for {self.name}")
-        request = self._states.request(T, rho, p, h, s, u, phase)
+        request = self._states.request(T, rho, p, h, s, u, phase, quality)
         coolprop = _coolprop.evaluator(self.name)
         return evaluate(request, lambda T, rho: checked(coolprop(T, rho, "viscosity")))[0]
 
@@ -243,8 +251,8 @@ class Fluid(Door):
 
     def saturation_densities(self, T: ArrayLike) -> tuple[Real, Real]:
         """(vapour, liquid) [kg/m3] at T [K], up to Tc."""
-        saturated = self._states.domain.saturated
-        request = Request({"T": T}, partial(saturated, side=-1), self._states)
+        saturated = self._states.flashes["T", "phase"]
+        request = Request({"T": T}, lambda T: saturated(T, -1), self._states)
         return tuple(evaluate(request, lambda T, vapour: checked([vapour, saturated(T, 1)[1]]), outputs=2))
 
     def pseudocritical_temperature(self, p: ArrayLike) -> Real:
@@ -262,7 +270,7 @@ class Fluid(Door):
         return self._dilute(self._transport.background.conductivity, T)
 
     def _dilute(self, correlation: Correlation, T: ArrayLike) -> Real:
-        request = Request({"T": T}, self._states.domain.dilute, self._states)
+        request = Request({"T": T}, self._states.flashes[DILUTE], self._states)
 
         def kernel(T: Values, zero: Values) -> Answer:
             return checked([correlation.dilute(T)], doubts=correlation.doubts(T, zero, zero))
@@ -272,7 +280,8 @@ class Fluid(Door):
     def _count_from(self, datum: Datum | None) -> None:
         """Set the reference state of h, s and u, which transport does not depend on."""
         eos = self._reference.counted_from(datum)
-        self._datum, self._states = eos.datum, States(_EQUATIONS[self._eos](eos))
+        kind = WetStates if self._two_phase else PureStates
+        self._datum, self._states = eos.datum, kind(_EQUATIONS[self._eos](eos))
 
     def __reduce__(self) -> tuple[object, ...]:
         return partial(type(self), **self._choices), (self.name,), {"version": 1, "reference": self._datum}

@@ -91,8 +91,8 @@ def test_the_instruments_take_rho_and_u():
         ({"rho": 400.0, "u": PropsSI("U", "T", 290, "D", 400, "CO2")}, "two-phase.*T = 290 K"),
         ({"rho": 400.0, "u": 330.0}, "u runs from .* 330 kJ/kg is 330000 J/kg"),
         ({"rho": -1.0, "u": 3.3e5}, "density rho = -1"),
-        ({"p": 8e6, "u": 3.3e5}, "together with rho"),
-        ({"T": 310, "rho": 400.0, "u": 3.3e5}, "and nothing else"),
+        ({"T": 310, "u": 3.3e5}, "T and u do not fix one state"),
+        ({"T": 310, "rho": 400.0, "u": 3.3e5}, "T, rho and u do not fix one state"),
     ],
 )
 def test_a_wrong_rho_and_u_are_explained(state, message):

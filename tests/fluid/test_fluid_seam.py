@@ -27,7 +27,9 @@ def test_its_dome_is_the_textbooks(fluid):
         fluid.viscosity(0.9 * fluid.Tc, fluid.rhoc)
 
 
-@pytest.mark.parametrize("names", [("T", "p"), ("p", "h"), ("p", "s"), ("rho", "u")])
+@pytest.mark.parametrize(
+    "names", [("T", "p"), ("p", "h"), ("p", "s"), ("rho", "u"), ("rho", "p"), ("T", "s"), ("h", "s")]
+)
 def test_every_flash_finds_its_states_again(fluid, names):
     T, rho = fluid.Tc * np.array([0.8, 0.8, 1.001, 1.1, 2]), fluid.rhoc * np.array([0.1, 2, 1, 1.3, 0.5])
     state = fluid.state(T, rho)

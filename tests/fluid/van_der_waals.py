@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from critvisc._fluid.door import Door
 from critvisc._fluid.eos.base import EquationOfState, Thermo
 from critvisc._fluid.float_or_array import NAN, math_for, one_by_one
-from critvisc._fluid.states.states import States
+from critvisc._fluid.states.pure import PureStates
 from critvisc._fluid.transport.backgrounds.base import Background
 from critvisc._fluid.transport.backgrounds.stand_ins import Function
 from critvisc._fluid.transport.constants import choose_route
@@ -52,5 +52,5 @@ class VanDerWaalsFluid(Door):
         viscosity = Function(eos, lambda T, rho: 1e-6 * T**0.5 + 4e-8 * rho, "made up")
         conductivity = Function(eos, lambda T, rho: 8e-4 * T**0.5 + 4e-5 * rho, "made up")
         route = choose_route(eos, conductivity.source, "1981", "simplified", False, {})
-        self._states = States(eos)
+        self._states = PureStates(eos)
         self._transport = Transport(eos, Background(viscosity, conductivity), route, scaled=False)

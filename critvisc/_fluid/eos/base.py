@@ -71,6 +71,11 @@ class EquationOfState(Hashable, Protocol):
         """(Tc, pc, rhoc) as rounded in the equation's source. Correlations are written in these."""
         return self.Tc, self.pc, self.rhoc
 
+    @property
+    def T_freezing(self) -> float:
+        """The true triple point, which lies below T_min if the equation starts late."""
+        return self.T_min
+
     def melting_temperature(self, p: float) -> float:
         """NaN where no melting line is known."""
         return NAN

@@ -14,6 +14,8 @@ from critvisc._fluid.float_or_array import INF, NAN, Values
 
 Datum = tuple[float, float]  # h and s at 1.1 Tc and rhoc, which fix where both are counted from
 _SLOPES = "p", "d2alphar_dDelta_dTau", "isothermal_compressibility", "cvmass"  # CoolProp's quickest
+# Triple points [K] for which CoolProp lists only where its equation starts; from the chemicals package.
+_FREEZING = {"R1234ze(Z)": 238.0, "HFE143m": 124.0}
 
 
 class ReferenceEquation(EquationOfState):
@@ -46,6 +48,11 @@ class ReferenceEquation(EquationOfState):
     @property
     def printed_critical_point(self) -> tuple[float, float, float]:
         return self._printed
+
+    @cached_property
+    def T_freezing(self) -> float:
+        listed = _FREEZING.get(self.name, _coolprop.description(self.name)["EOS"][0].get("Ttriple", INF))
+        return listed if listed < self.T_min - 1 else self.T_min
 
     def _datum_of(self, state: Any) -> Datum:
         """A state of CoolProp keeps the reference state that was in force when it was made."""

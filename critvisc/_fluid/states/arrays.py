@@ -11,6 +11,7 @@ import numpy as np
 
 from critvisc._fluid.float_or_array import Values, is_nan
 from critvisc._fluid.states.domain import Located
+from critvisc._fluid.states.dome import Rules
 from critvisc._fluid.states.faults import Doubt, Fault, Faults, flag, warn
 from critvisc._input.phases import sides
 from critvisc._input.values import UNITS, Array, Mask, in_si, paired, warn_of_shuffled_series
@@ -33,6 +34,8 @@ class Judge(Protocol):
     def explain(self, fault: Fault, given: dict[str, float]) -> str: ...
 
     def doubts(self, T: Values, rho: Values) -> Sequence[Doubt]: ...
+
+    def mixed(self, kernel: "Kernel", rules: Rules) -> "Kernel": ...
 
 
 class Request(NamedTuple):
@@ -61,11 +64,15 @@ def checked(values: Sequence[Values], faults: Faults = 0, doubts: Sequence[Doubt
     return Answer(values, faults, doubts)
 
 
-def evaluate(request: Request, kernel: Kernel, outputs: int = 1, **further: object) -> list[Any]:
+def evaluate(
+    request: Request, kernel: Kernel, outputs: int = 1, rules: Rules = (), **further: object
+) -> list[Any]:
     """The kernel's results in the shape of the input.
 
-    The ``further`` arguments broadcast with the states, and go to the kernel by name.
+    The ``further`` arguments broadcast with the states, and go to the kernel by name. Where the
+    dome is asked for, each result is mixed by its one of the ``rules``, and with none it is NaN.
     """
+    kernel = request.judge.mixed(kernel, rules)
     if not further and (single := _on_floats(request, kernel)):
         return single
     flat, shape = broadcast({**request.given, **further})
@@ -112,7 +119,7 @@ def _as_numbers(name: str, value: object) -> Array:
     if name == "phase":
         return np.array(value, dtype=float) if isinstance(value, int) else sides(value)
     if name not in _SETTINGS:
-        return in_si(name, value, UNITS[name])
+        return in_si(name, value, UNITS.get(name, ""))
     unit, least, most, allowed = _SETTINGS[name]
     with contextlib.suppress(ValueError):
         values = in_si(name, value, unit)

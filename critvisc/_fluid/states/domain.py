@@ -42,11 +42,11 @@ class Domain:
         self.eos = eos
         self.T_min, self.T_max = eos.T_min, max(eos.T_max, 2 * eos.Tc)
         self.p_max = max(eos.p_max, 20 * eos.pc)
-        self._T_triple = self.T_min - _TRIPLE_ROUNDING
+        self.T_triple = self.T_min - _TRIPLE_ROUNDING
         # Water's melting line leans back from its triple point, so under pressure the liquid is colder.
         melting = eos.melting_temperature
         self._leans_back = melting(eos.pc) < melting(eos.pc / 2) < self.T_min
-        self.T_lowest = self._T_triple
+        self.T_lowest = self.T_triple
         if self._leans_back:
             coldest = minimize_scalar(melting, bounds=(eos.pc, 20 * eos.pc)).fun
             self.T_lowest = float(coldest) - _TRIPLE_ROUNDING
@@ -86,7 +86,7 @@ class Domain:
 
     def _from_triple_point(self, T: Values) -> Faults:
         """For states that no pressure keeps from freezing."""
-        return flag(self.check_temperature(T, T), self._T_triple > T, Fault.TEMPERATURE)
+        return flag(self.check_temperature(T, T), self.T_triple > T, Fault.TEMPERATURE)
 
     def dilute(self, T: Values) -> Located:
         return T, 0 * T, self._from_triple_point(T)
@@ -94,7 +94,7 @@ class Domain:
     def from_density(self, T: Values, rho: Values) -> Located:
         """The density is moved onto the dome if only rounding put it inside."""
         faults = flag(self.check_temperature(T, rho), (rho <= 0) | (rho > self.rho_max), Fault.DENSITY)
-        if anywhere(cold := self._T_triple > T):
+        if anywhere(cold := self.T_triple > T):
             (frozen,) = one_by_one(cold & (faults == 0), self._is_frozen, 1, T, rho)
             faults = flag(faults, frozen == 1, Fault.TEMPERATURE)
         if anywhere(self.eos.Tc > T):
@@ -102,8 +102,8 @@ class Domain:
             if anywhere(inside := (vapour < rho) & (rho < liquid)):
                 inside = inside & negated(self.is_critical(T, rho))
                 nearest = where(rho - vapour < liquid - rho, vapour, liquid)
-                faults = flag(faults, inside & (abs(rho - nearest) > ROUNDING * nearest), Fault.TWO_PHASE)
-                rho = where(inside, nearest, rho)
+                deep = inside & (abs(rho - nearest) > ROUNDING * nearest)
+                faults, rho = flag(faults, deep, Fault.TWO_PHASE), where(inside ^ deep, nearest, rho)
         return T, rho, faults
 
     def _is_frozen(self, T: float, rho: float) -> list[bool]:
@@ -125,7 +125,7 @@ class Domain:
             above = p / eos.saturation_pressure(T) - 1  # NaN from Tc on
             critical = self._at_Tc(T) & (lowest_pc <= p) & (p <= highest_pc)
             on_line = (abs(above) <= ROUNDING) & (p <= eos.pc) & negated(critical)
-            faults = flag(faults, (self._T_triple > T) & (above <= ROUNDING), Fault.TEMPERATURE)
+            faults = flag(faults, (self.T_triple > T) & (above <= ROUNDING), Fault.TEMPERATURE)
             faults = flag(faults, (side * above < 0) & negated(on_line | critical), Fault.OTHER_PHASE)
             faults = flag(faults, on_line & (side == 0), Fault.SATURATED)
             rho = where(critical, eos.rhoc, where(on_line, where(side > 0, liquid, vapour), NAN))

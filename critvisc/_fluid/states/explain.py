@@ -2,17 +2,20 @@
 
 from scipy.constants import zero_Celsius
 
-from critvisc._fluid.float_or_array import NAN
-from critvisc._fluid.states import isochores
+from critvisc._fluid.float_or_array import NAN, is_nan
+from critvisc._fluid.states import isentropes, isochores
 from critvisc._fluid.states.domain import Domain
+from critvisc._fluid.states.dome import equilibrium
 from critvisc._fluid.states.faults import Fault
 from critvisc._fluid.states.isobars import Isobars
 from critvisc._input.values import UNITS
 
+_WET = " For the two phases together, make the Fluid with two_phase='homogeneous'."
+
 
 def explain(isobars: Isobars, fault: Fault, given: dict[str, float]) -> str:
     name = isobars.eos.name
-    state = ", ".join(f"{key} = {value:.9g} {UNITS[key]}" for key, value in given.items())
+    state = ", ".join(f"{key} = {value:.9g} {UNITS.get(key, '')}".strip() for key, value in given.items())
     if fault == Fault.PRESSURE:
         return (
             f"the pressure at {state} is outside the range of {name}: it must be positive (absolute, in Pa) "
@@ -28,8 +31,19 @@ def explain(isobars: Isobars, fault: Fault, given: dict[str, float]) -> str:
     if fault == Fault.FAILED:
         advice = "If it is the background that fails, background='estimate' may have one."
         return f"The correlations for {name} give no valid value at {state}. {advice}"
-    if "u" in given:
-        return _on_isochore(isobars, fault, state, **given)
+    if fault == Fault.QUALITY:
+        return (
+            f"{state} is no state: quality is the vapour's share of the mass, from 0 to 1, and not per cent."
+        )
+    if fault == Fault.AMBIGUOUS:
+        return (
+            f"{name} has more than one state at {state}, since it shrinks on heating there: give T and rho."
+        )
+    given = {key: float(value) for key, value in given.items() if key != "quality"}
+    if "rho" in given and "T" not in given:
+        return _on_isochore(isobars.domain, fault, state, **given)
+    if "s" in given and "p" not in given:
+        return _on_isentrope(isobars.domain, fault, state, **given)
     if "T" in given:
         return _at_temperature(isobars.domain, fault, state, **given)
     return _on_isobar(isobars, fault, state, **given)
@@ -42,17 +56,35 @@ def _molar(domain: Domain, rho: float | None) -> str:
     return ""
 
 
-def _on_isochore(isobars: Isobars, fault: Fault, state: str, rho: float, u: float) -> str:
-    domain, eos = isobars.domain, isobars.eos
+def _runs_from(kind: str, value: float, low: float, high: float) -> str:
+    unit = UNITS[kind]
+    slip = f" {value:g} k{unit} is {1e3 * value:g} {unit}." if low <= 1e3 * value <= high else ""
+    datum = "" if kind == "p" else ", in CoolProp's reference state"
+    return f"{kind} runs from {low:.7g} to {high:.7g} {unit}{datum}.{slip}"
+
+
+def _where_found(domain: Domain, fault: Fault, state: str, T: float, rho: float) -> str:
+    p = equilibrium(domain.eos, T, rho, "p") if fault == Fault.SOLID else NAN
+    return _at_temperature(domain, fault, f"{state}, where T = {T:.7g} K", T, rho, p)
+
+
+def _on_isochore(domain: Domain, fault: Fault, state: str, rho: float, **other: float) -> str:
+    ((kind, value),) = other.items()
+    if fault != Fault.CALORIC:
+        return _where_found(domain, fault, state, isochores.from_isochore(domain, rho, value, kind)[0], rho)
+    low, *_, high = sorted(equilibrium(domain.eos, T, rho, kind) for T in isochores.rungs(domain))
+    reach = _runs_from(kind, value, low, high)
+    return f"{domain.eos.name} is outside its range at {state}: at this density {reach}"
+
+
+def _on_isentrope(domain: Domain, fault: Fault, state: str, s: float, T: float = NAN, h: float = NAN) -> str:
     if fault == Fault.CALORIC:
-        low, *_, high = sorted(isochores.energy(eos, T, rho) for T in isochores.rungs(domain))
-        slip = f" {u:g} kJ/kg is {1e3 * u:g} J/kg." if low <= 1e3 * u <= high else ""
         return (
-            f"{eos.name} is outside its range at {state}: at this density u runs from {low:.7g} to "
-            f"{high:.7g} J/kg, in CoolProp's reference state.{slip}"
+            f"{domain.eos.name} has no state in its range at {state}. h and s count from CoolProp's "
+            "reference state, and are in J/kg and J/(kg K), not in kJ."
         )
-    T = isochores.from_energy(domain, float(rho), float(u))[0]
-    return _at_temperature(domain, fault, f"{state}, where T = {T:.7g} K", T, rho)
+    found = isentropes.from_enthalpy(domain, h, s) if is_nan(T) else isentropes.from_temperature(domain, T, s)
+    return _where_found(domain, fault, state, *found[:2])
 
 
 def _on_isobar(isobars: Isobars, fault: Fault, state: str, p: float, **caloric: float) -> str:
@@ -79,15 +111,13 @@ def _on_isobar(isobars: Isobars, fault: Fault, state: str, p: float, **caloric: 
         return (
             f"{name} is two-phase at {state}, with a vapour quality of {quality:.4g}: it boils at {T:.7g} K, "
             f"from {kind} = {liquid:.7g} to {vapour:.7g} {unit}. For a saturated state give p and "
-            f"phase='liquid' or 'vapour', without {kind}."
+            f"phase='liquid' or 'vapour', without {kind}.{_WET}"
         )
-    low, high = isobars.caloric_range(p, kind)
-    slip += f" {value:g} k{unit} is {1e3 * value:g} {unit}." if low <= 1e3 * value <= high else ""
+    reach = _runs_from(kind, value, *isobars.caloric_range(p, kind))
     what = "solid" if fault == Fault.SOLID else "outside its range"
-    return (
-        f"{name} is {what} at {state}: at this pressure {kind} runs from {low:.7g} to {high:.7g} {unit}, "
-        f"in CoolProp's reference state.{slip}"
-    )
+    if p < isobars.p_triple and eos.T_freezing == eos.T_min:
+        slip += f" Below the triple point, {isobars.p_triple:.6g} Pa, what condenses is solid."
+    return f"{name} is {what} at {state}: at this pressure {reach}{slip}"
 
 
 def _at_temperature(
@@ -102,7 +132,9 @@ def _at_temperature(
         case Fault.TEMPERATURE:
             plausible = domain.T_min <= kelvin <= domain.T_max and not domain.T_min - 1 < T < domain.T_min
             hint = celsius if plausible or likely_celsius else " Temperatures are in kelvin."
-            if domain.T_lowest <= T < domain.T_min:
+            if eos.T_freezing <= T < domain.T_min:
+                hint = f" Its equation of state starts above its melting point, {eos.T_freezing:g} K."
+            elif domain.T_lowest <= T < domain.T_min:
                 hint += " Only the liquid under pressure is colder, down to its melting line."
             return (
                 f"T = {T:g} K is outside the range of {name}, {domain.T_min:g} to {domain.T_max:g} K.{hint}"
@@ -123,7 +155,7 @@ def _at_temperature(
             return (
                 f"{name} is two-phase at {state}: the saturation densities are {vapour:.7g} (vapour) "
                 f"and {liquid:.7g} kg/m3 (liquid), and Tc = {Tc:.9g} K.{likely_celsius} "
-                "For a saturated state give T and phase='liquid' or 'vapour', without rho."
+                f"For a saturated state give T and phase='liquid' or 'vapour', without rho.{_WET}"
             )
         case Fault.SATURATED:
             return (

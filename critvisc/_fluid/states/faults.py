@@ -30,9 +30,11 @@ class Fault(IntEnum):
     SOLID = 9
     UNSTABLE = 10
     FAILED = 11
-    CALORIC = 12  # an enthalpy or entropy that the isobar does not reach
+    CALORIC = 12  # a pair of inputs that no state in range has
     NO_PEAK = 13
     NO_PHASE = 14
+    AMBIGUOUS = 15
+    QUALITY = 16
 
 
 class Doubt(NamedTuple):

@@ -10,14 +10,16 @@ from scipy.optimize import brentq
 
 from critvisc._fluid.float_or_array import NAN, Condition, Values, is_nan, one_by_one, where
 from critvisc._fluid.states.domain import ROUNDING, Domain, Located
+from critvisc._fluid.states.dome import density_at
 from critvisc._fluid.states.faults import Fault, Faults, flag
 
 _STEPS = 40  # of Newton's method; about six are usual
 
 
 class Isobars:
-    def __init__(self, domain: Domain) -> None:
+    def __init__(self, domain: Domain, rounds_onto_dome: bool = True) -> None:
         self.domain, self.eos = domain, domain.eos
+        self._rounding = ROUNDING if rounds_onto_dome else 0.0  # of a saturated phase's h, s or u
         self.p_triple = self.eos.saturation_pressure(domain.T_min)
 
     def check_pressure(self, p: Values, other: Values) -> Faults:
@@ -47,7 +49,7 @@ class Isobars:
         return T, self.domain.saturated(T, side)[1], flag(faults, is_nan(T), Fault.NO_SATURATION)
 
     def from_caloric(self, p: Values, value: Values, kind: str) -> Located:
-        """From the pressure with the enthalpy, "h", or the entropy, "s"."""
+        """From the pressure with the enthalpy, "h", the entropy, "s", or the energy, "u"."""
         faults = self.check_pressure(p, value)
         T, rho, found = one_by_one(faults == 0, lambda p, value: self._find(p, value, kind), 3, p, value)
         return T, rho, flag(faults, found > 0, found)
@@ -60,15 +62,16 @@ class Isobars:
         eos, domain = self.eos, self.domain
         low, high, side = domain.T_lowest, domain.T_max, 0
         start = eos.Tc * (1 + 1e-6), eos.rhoc
-        if not is_nan(boiling := self.saturation_temperature(p)) and p >= self.p_triple:
+        if not is_nan(boiling := self.saturation_temperature(p)) and p >= self.p_triple * (1 - 1e-9):
             vapour, liquid = eos.saturation_densities(boiling)
             top, bottom = (self.caloric(boiling, rho, kind) for rho in (vapour, liquid))
             side = 1 if value < (top + bottom) / 2 else -1
             start, edge = ((boiling, liquid), bottom) if side > 0 else ((boiling, vapour), top)
             if bottom <= value <= top:
-                unit = eos.R * (eos.Tc if kind == "h" else 1)
-                only_rounded = abs(value - edge) <= ROUNDING * abs(value) + 1e-9 * unit
-                return (*start, 0 if only_rounded or self.is_pc(p) else Fault.TWO_PHASE)
+                unit = eos.R * (1 if kind == "s" else eos.Tc)
+                if abs(value - edge) <= self._rounding * abs(value) + 1e-9 * unit or self.is_pc(p):
+                    return (*start, 0)
+                return boiling, density_at((value - bottom) / (top - bottom), vapour, liquid), Fault.TWO_PHASE
             low, high = (low, boiling) if side > 0 else (boiling, high)
         elif p < self.p_triple:
             start = eos.Tc, p / (eos.R * eos.Tc)
@@ -90,6 +93,8 @@ class Isobars:
             cv = eos.R if cv == math.inf else cv  # at a true critical point the steps do not depend on it
             if kind == "h":
                 value_T, value_rho = cv + p_T / rho, (p_rho - T * p_T / rho) / rho
+            elif kind == "u":
+                value_T, value_rho = cv, (found_p - T * p_T) / rho / rho
             else:
                 value_T, value_rho = cv / T, -p_T / rho / rho
             determinant = p_T * value_rho - p_rho * value_T

@@ -6,15 +6,14 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from critvisc._fluid.eos.base import EquationOfState
-from critvisc._fluid.float_or_array import Values
-from critvisc._fluid.states.arrays import Request
+from critvisc._fluid.float_or_array import NAN, Values
+from critvisc._fluid.states.arrays import Kernel, Request
 from critvisc._fluid.states.domain import Located, domain
+from critvisc._fluid.states.dome import Rules
 from critvisc._fluid.states.explain import explain
 from critvisc._fluid.states.faults import Doubt, Fault
 from critvisc._fluid.states.isobars import Isobars
-from critvisc._fluid.states.isochores import from_energy
 from critvisc._input.phases import side_of, sides
-from critvisc._input.values import UNITS
 
 Given = ArrayLike | None
 
@@ -33,7 +32,6 @@ class States:
             ("p", "phase"): self.isobars.saturated,
             ("p", "h"): partial(self.isobars.from_caloric, kind="h"),
             ("p", "s"): partial(self.isobars.from_caloric, kind="s"),
-            ("rho", "u"): partial(from_energy, self.domain),
         }
 
     def explain(self, fault: Fault, given: dict[str, float]) -> str:
@@ -42,27 +40,33 @@ class States:
     def doubts(self, T: Values, rho: Values) -> Sequence[Doubt]:
         return ()
 
-    def request(self, T: Given, rho: Given, p: Given, h: Given, s: Given, u: Given, phase: Given) -> Request:
-        named = ("T", T), ("rho", rho), ("p", p), ("h", h), ("s", s), ("u", u)
+    def mixed(self, kernel: Kernel, rules: Rules) -> Kernel:
+        """The kernel for all the states that `flashes` lets through."""
+        return kernel
+
+    def quality(self, T: Values, rho: Values) -> Values:
+        """Of a single phase."""
+        return T * NAN
+
+    def request(
+        self, T: Given, rho: Given, p: Given, h: Given, s: Given, u: Given, phase: Given, quality: Given
+    ) -> Request:
+        named = ("T", T), ("rho", rho), ("p", p), ("h", h), ("s", s), ("u", u), ("quality", quality)
         given: dict[str, object] = {name: value for name, value in named if value is not None}
         side = 0 if phase is None else side_of(phase) if isinstance(phase, str) else None
         names_a_side = sides(phase).any() if side is None else side != 0
         if names_a_side or tuple(given) == ("T", "p"):
             given["phase"] = phase if side is None else side  # an array of words is read with the others
         if (locate := self.flashes.get(tuple(given))) is None:
-            raise ValueError(_what_fixes_a_state(given))
+            raise ValueError(self._what_fixes_a_state([*given]))
         return Request(given, locate, self)
 
-
-def _what_fixes_a_state(given: dict[str, object]) -> str:
-    if "u" in given:
-        return "u [J/kg] fixes the state together with rho [kg/m3], and nothing else"
-    if kind := "s" if "s" in given else "h" if "h" in given else "":
-        return f"{kind} [{UNITS[kind]}] fixes the state together with p [Pa], and nothing else"
-    if [*given] == ["rho"]:
-        return "rho alone does not fix the state: T must be one or more real numbers in K, or give u [J/kg]"
-    if "rho" in given:
-        return "T and rho fix the state: give either rho or p, and phase only without rho"
-    if "p" in given:
-        return "p alone does not fix the state: give T [K], h [J/kg], s [J/(kg K)], or a saturated phase"
-    return "T alone does not fix the state: give rho [kg/m3], p [Pa], or a saturated phase"
+    def _what_fixes_a_state(self, names: list[str]) -> str:
+        if "quality" in names and ("T", "quality") not in self.flashes:
+            return "quality needs a pure fluid that is made as Fluid(name, two_phase='homogeneous')"
+        if len(names) == 1:
+            problem = f"{names[0]} alone does not fix the state"
+        else:
+            problem = f"{', '.join(names[:-1])} and {names[-1]} do not fix one state" if names else "no state"
+        pairs = ", ".join(f"({key[0]}, {key[1]})" for key in self.flashes if len(key) > 1)
+        return f"{problem}: give one of {pairs}. Units are SI, and phase is 'liquid' or 'vapour'."

@@ -1,11 +1,7 @@
 """A table as a solver's file: the grid for its linear interpolation, how wrong that is, and each format."""
 
-import os
-import tempfile
 import textwrap
 from collections.abc import Iterable
-from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -13,8 +9,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from critvisc._fluid.tables.splines import VARIABLES, Contents, at_index, halved, mesh, midpoints, worst
 from critvisc._input.values import UNITS, Array
-
-Destination = str | os.PathLike[str] | TextIO
+from critvisc._writing import Destination, write_file
 
 _COLUMNS = {  # each quantity's name in a file, and its unit
     "temperature": ("T", "K"),
@@ -35,16 +30,7 @@ _SAMPLES, _ZOOMS = 20_000, 12  # of the search for the worst error; enough zooms
 
 
 def _write(path: Destination, comment: str, header: Iterable[str], body: Iterable[str]) -> None:
-    """All at once and last of all, so that a refusal or a full disk leaves the file as it was."""
-    text = "\n".join([*(f"{comment} {line}".rstrip() for line in header), *body, ""])
-    if not isinstance(path, str | os.PathLike):
-        path.write(text)
-    elif (target := Path(path).expanduser()).is_file():
-        with tempfile.TemporaryDirectory(dir=target.resolve().parent) as folder:
-            Path(folder, "new").write_text(text, encoding="utf-8", newline="\n")
-            Path(folder, "new").replace(target.resolve())
-    else:
-        target.write_text(text, encoding="utf-8", newline="\n")
+    write_file(path, "\n".join([*(f"{comment} {line}".rstrip() for line in header), *body, ""]))
 
 
 def _with_splines(error: float, table: Contents) -> float:
@@ -216,8 +202,7 @@ def _openfoam_errors(table: Contents, T: Array) -> dict[str, Array]:
     ratios = {keyword: linear[keyword] / true[keyword] for keyword in true}
     ratios["kappa/Cp"] = ratios["kappa"] / ratios["Cp"]
     h = table.values("enthalpy", p, probes)
-    # The splines' Cp is summed for comparison, since their own error is added later.
-    drift = cumulative_trapezoid(linear["Cp"] - true["Cp"], probes, initial=0)
+    drift = cumulative_trapezoid(linear["Cp"], probes, initial=0) - (h - h[0])
     ratios["h"] = 1 + drift / (h[-1] - h[0])
     return {keyword: abs(ratio[1:] - 1).reshape(-1, _PROBES).max(axis=1) for keyword, ratio in ratios.items()}
 

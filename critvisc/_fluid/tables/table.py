@@ -16,6 +16,7 @@ from critvisc._fluid.tables.splines import Chart, Contents, Surfaces
 
 Real = Any  # a float for scalar arguments, else an array
 _VERSION = 2  # of a pickled table
+_CP_IS_NOT_DH_DT = " With scaled=True, cp is not the slope of h; with eos='crossover' it is."
 _SAME_PRESSURE = 1e-12  # relative: an isobar's pressure may come through a change of units
 
 
@@ -104,6 +105,7 @@ class Table:
             warn(
                 f"Linear interpolation in the file errs by up to {error:.1%}, far more than the table does. "
                 "Keep further from the critical point, or give a grid more rows, or make it over h."
+                + (_CP_IS_NOT_DH_DT if "scaled=True" in self._contents.origin else "")
             )
         return error
 

@@ -89,6 +89,10 @@ class Crossover(EquationOfState):
     def printed_critical_point(self) -> tuple[float, float, float]:
         return self.reference.printed_critical_point
 
+    @property
+    def T_freezing(self) -> float:
+        return self.reference.T_freezing
+
     def melting_temperature(self, p: float) -> float:
         return self.reference.melting_temperature(p)
 

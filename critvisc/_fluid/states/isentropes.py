@@ -1,0 +1,75 @@
+"""States of a given entropy with the temperature or the enthalpy. Both are searches in ln(rho)."""
+
+import math
+from functools import partial
+
+from scipy.optimize import brentq
+
+from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one
+from critvisc._fluid.states.domain import Domain, Located
+from critvisc._fluid.states.dome import equilibrium
+from critvisc._fluid.states.faults import Fault, Faults, flag
+from critvisc._fluid.states.isochores import roots, temperature
+
+_THINNEST = math.log(1e-14)  # of the density in kg/m3
+
+
+def _placed(domain: Domain, faults: Faults, T: Values, rho: Values, found: Faults) -> Located:
+    T, rho, placed = domain.from_density(T, rho)
+    return T, rho, flag(flag(faults, found > 0, found), placed > 0, placed)
+
+
+def _is_solid(domain: Domain, T: float, rho: float) -> bool:
+    return domain.is_solid(T, equilibrium(domain.eos, T, rho, "p"))
+
+
+def from_temperature(domain: Domain, T: Values, s: Values) -> Located:
+    faults = domain.check_temperature(T, s)
+    return _placed(domain, faults, T, *one_by_one(faults == 0, partial(_on_isotherm, domain), 2, T, s))
+
+
+def _on_isotherm(domain: Domain, T: float, s: float) -> tuple[float, int]:
+    """(rho, fault). The entropy falls on compression, except in cold water, where it first rises."""
+    eos, liquid = domain.eos, domain.eos.saturation_densities(T)[1]
+    densest = domain.bracketed_density(T, domain.p_max, 0 if is_nan(liquid) else liquid, domain.rho_max)
+    densest = domain.rho_max if is_nan(densest) else densest
+    turns = []
+    if eos.at(T, liquid).dp_dT < 0:
+        turns = [liquid, *roots(lambda rho: eos.at(T, rho).dp_dT, [liquid, densest])]
+    places = [_THINNEST, *map(math.log, [*turns, densest])]
+    found = [*map(math.exp, roots(lambda x: equilibrium(eos, T, math.exp(x), "s") - s, places))]
+    fluid = [rho for rho in found if not _is_solid(domain, T, rho)]
+    if len(fluid) == 1:
+        return fluid[0], 0
+    return (found[-1], Fault.AMBIGUOUS if fluid else Fault.SOLID) if found else (NAN, Fault.CALORIC)
+
+
+def from_enthalpy(domain: Domain, h: Values, s: Values) -> Located:
+    faults = flag(0, is_nan(h) | is_nan(s), Fault.MISSING)
+    return _placed(domain, faults, *one_by_one(faults == 0, partial(_on_isentrope, domain), 3, h, s))
+
+
+def _on_isentrope(domain: Domain, h: float, s: float) -> tuple[float, float, int]:
+    """(T, rho, fault). Along an isentrope h rises with the density, in one phase and in two."""
+    eos, unit = domain.eos, domain.eos.R * domain.eos.Tc
+
+    def mismatch(ln_rho: float) -> float:
+        """From -1 to 1. The ends stand for states that are too cold, and too hot or too compressed."""
+        T = temperature(domain, "s", rho := math.exp(ln_rho), s)
+        if is_nan(T):
+            is_thin = (
+                equilibrium(eos, domain.T_lowest, rho, "p") < domain.p_max and rho < domain.rho_max / 1.01
+            )
+            return -1 if is_thin and equilibrium(eos, domain.T_lowest, rho, "s") > s else 1
+        if equilibrium(eos, T, rho, "p") > domain.p_max:
+            return 1
+        return math.tanh((equilibrium(eos, T, rho, "h") - h) / unit)
+
+    ends = _THINNEST, math.log(domain.rho_max)
+    if not mismatch(ends[0]) < 0 < mismatch(ends[1]):
+        return NAN, NAN, Fault.CALORIC
+    ln_rho = brentq(mismatch, *ends, xtol=1e-14, maxiter=200, disp=False)
+    if not abs(mismatch(ln_rho)) < 1e-9:  # it has found the end of the range
+        return NAN, NAN, Fault.CALORIC
+    T = temperature(domain, "s", rho := math.exp(ln_rho), s)
+    return T, rho, Fault.SOLID if _is_solid(domain, T, rho) else 0
