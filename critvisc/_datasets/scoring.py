@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from critvisc._fluid import Fluid, _coolprop
+from critvisc._fluid.states.faults import silently
 from critvisc._fluid.transport.backgrounds import alkanes
 from critvisc._rows.reasons import Reason, first_of, off_by_a_factor, omissions
 from critvisc._rows.states import Coordinates
@@ -35,9 +36,13 @@ def compare(rows: pd.DataFrame, fluid: Fluid) -> pd.DataFrame:
         table["published"] = _published_alkane(fluid.name, T, rho)
 
     # One yardstick picks the rows, so that they stay the same whichever model is scored.
-    if in_coolprop:
-        background, total = _background_and_total(Fluid(fluid.name, background="coolprop"), quantity, T, rho)
-    table["enhanced"] = total / background - 1 > THRESHOLD[quantity]
+    ratio = total / background
+    if in_coolprop or fluid.eos != "reference":
+        yardstick = Fluid(fluid.name, background="coolprop" if in_coolprop else None)
+        with silently():  # its dome need not be that of the fluid
+            background, total = _background_and_total(yardstick, quantity, T, rho)
+        ratio = np.where(np.isnan(total), ratio, total / background)
+    table["enhanced"] = ratio - 1 > THRESHOLD[quantity]
     table.attrs = rows.attrs | {"quantity": quantity}
     return table
 

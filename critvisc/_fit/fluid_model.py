@@ -20,7 +20,8 @@ from critvisc._rows.table import Array
 
 _THERMAL = ("conductivity", "diffusivity")
 _THERMAL_CUTOFF = PREFIX + "qd_inv"
-_OF_STATE = ("xi0", "Gamma", "nu", "gamma")  # the constants that the correlation length depends on
+_OF_EQUATION = ("Gamma", "nu", "gamma")
+_OF_STATE = ("xi0", *_OF_EQUATION)  # the constants that the correlation length depends on
 _POWERS = {"b1": 1, "b2": 2, "b3": 3, "b4": 4}
 # An enhancement smaller than this cannot be told from an error of the background correlation.
 _VISIBLE_VISCOSITY, _VISIBLE_CONDUCTIVITY = 0.01, 0.05
@@ -39,7 +40,7 @@ class FluidModel(Model):
     def __init__(self, fluid: Fluid, quantity: str, coordinates: Coordinates, title: str):
         self._fluid, self._quantity, self.coordinates, self.title = fluid, quantity, coordinates, title
         self._thermal, self.Tc = quantity in _THERMAL, fluid.Tc
-        self._power_law = coordinates.kind == "isochore" and fluid.model == "1981"
+        self._power_law = _takes_power_law(fluid, coordinates)
         self.background = {"R_D": 1e-12} if self._thermal else {"x_eta": 0.0}
         self.theory = f"{fluid.model} crossover"
         self.default_free = ("qd_inv",)
@@ -56,6 +57,10 @@ class FluidModel(Model):
             "scale": Parameter(1.0, lower=0.0),
             **{name: Parameter(0.0) for name in (*_POWERS, "bT")},
         }
+        if fluid.eos == "crossover":  # that equation was fitted as a whole
+            self.parameters = {
+                name: spec for name, spec in self.parameters.items() if name not in _OF_EQUATION
+            }
         self._own = {name: spec.value for name, spec in self.parameters.items()}
 
     @classmethod
@@ -79,16 +84,19 @@ class FluidModel(Model):
         unused |= {key: True for key in own if key.startswith(PREFIX)}  # these are the simplified form's
         unused[_THERMAL_CUTOFF] = not own_cutoff
         own = {key: value for key, value in own.items() if not unused.get(key)}
-        scaled = base.scaled or (state == "isochore" and name == "1988")
-        fluid = _make(base.name, name, quantity, scaled, base._choices.get("background"), own)
+        scaled = base.scaled or (state == "isochore" and name == "1988" and base.eos == "reference")
+        background = base._choices.get("background")
+        fluid = _make(
+            base.name, quantity, model=name, scaled=scaled, eos=base.eos, background=background, **own
+        )
         return cls(fluid, quantity, run.coordinates, _title(fluid, run))
 
     @classmethod
     def rebuild(cls, recipe: Recipe, quantity: str, own: Function) -> "FluidModel":
         """The model that gave this ``recipe``; ``own`` is the user's background, if it had one."""
         background = own if recipe["background"] == "function" else recipe["background"]
-        name, constants = recipe["fluid"], recipe["constants"]
-        fluid = _make(name, recipe["name"], quantity, recipe["scaled"], background, constants)
+        route = {"model": recipe["name"], "scaled": recipe["scaled"], "eos": recipe["eos"]}
+        fluid = _make(recipe["fluid"], quantity, background=background, **route, **recipe["constants"])
         coordinates = Coordinates(recipe["state"], recipe["Tc"], fluid, recipe["phase"], recipe["by_row"])
         return cls(fluid, quantity, coordinates, recipe["title"])
 
@@ -99,6 +107,7 @@ class FluidModel(Model):
             "name": fluid.model,
             "fluid": fluid.name,
             "scaled": fluid.scaled,
+            "eos": fluid.eos,
             "background": fluid._background_name,
             "constants": self._constants(self._own),
             "state": self.coordinates.kind,
@@ -120,11 +129,11 @@ class FluidModel(Model):
         return Fluid(self._fluid.name, **choices)
 
     def bind(self, inputs: pd.DataFrame) -> Curve:
-        T = inputs["T"].to_numpy()
+        T, of_state = inputs["T"].to_numpy(), [name for name in _OF_STATE if name in self.parameters]
 
         @lru_cache(maxsize=8)
         def state(shift: float, *constants: float) -> State:
-            fluid = self._with(self._own | dict(zip(_OF_STATE, constants, strict=True)))
+            fluid = self._with(self._own | dict(zip(of_state, constants, strict=True)))
             if not self._power_law:
                 return fluid.state(T - shift, self.coordinates.densities(inputs, shift)[0])
             # Only the background is needed, and that is regular where an equation of state is not.
@@ -134,7 +143,7 @@ class FluidModel(Model):
 
         def curve(values: Named) -> Array:
             with silently(), np.errstate(all="ignore"):  # a state with no value is NaN; fit names it once
-                return self._evaluate(state(*(values[name] for name in ("Tc_shift", *_OF_STATE))), values)
+                return self._evaluate(state(*(values[name] for name in ("Tc_shift", *of_state))), values)
 
         return curve
 
@@ -215,23 +224,29 @@ class FluidModel(Model):
         )
 
 
+def _takes_power_law(fluid: Fluid, coordinates: Coordinates) -> bool:
+    """Whether xi is xi0 t^-nu, as in the 1981 paper: a reference equation makes it too small near Tc."""
+    return coordinates.kind == "isochore" and fluid.model == "1981" and fluid.eos == "reference"
+
+
 def _title(fluid: Fluid, run: Run) -> str:
     title = f"{fluid.name}, {fluid.model} crossover"
     if run.coordinates.has_phases:
         kinds = {kind.partition(" ")[0] for kind in described(run.states[run.used])}
         places = {"rho": "at (T, rho)", "p": "at (T, p)", "saturated": "on saturation"}
         title += " " + " or ".join(words for kind, words in places.items() if kind in kinds)
-    elif fluid.model == "1981":
+    elif _takes_power_law(fluid, run.coordinates):
         return f"{title} on the critical isochore, xi = xi0 t^-nu"
     else:
         title += " on the critical isochore"
+    if fluid.eos == "crossover":
+        return f"{title}, crossover equation of state"
     return f"{title}, scaled" if fluid.scaled else title
 
 
-def _make(name: str, model: str, quantity: str, scaled: bool, background: object, constants: Named) -> Fluid:
+def _make(name: str, quantity: str, **choices: Any) -> Fluid:
     form = "1988" if quantity in _THERMAL else None
-    route: Any = {"model": model, "conductivity_model": form, "scaled": scaled, "background": background}
-    fluid = Fluid(name, **(route | constants))
+    fluid = Fluid(name, conductivity_model=form, **choices)
     if form and not fluid.has_conductivity:
         problem = f"CoolProp has no background conductivity for {name}"
         raise ValueError(f"{problem}, so {quantity} cannot be fitted.")

@@ -228,8 +228,8 @@ def _from_version_2(saved: _Saved) -> _Saved:
 
 
 def _from_version_3(saved: _Saved) -> _Saved:
-    """It has no limits of undetermined lengths."""
-    return saved | {"limits": {}}
+    """It has no limits of undetermined lengths, and knows only the reference equation of state."""
+    return saved | {"limits": {}, "model": saved["model"] | {"eos": "reference"}}
 
 
 def _warn_if_changed(workings: Workings, values: dict[str, float]) -> None:
