@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from critvisc._fit.driver import fit
-    from critvisc._fluid import Fluid
+    from critvisc._fluid import Fluid, Mixture
     from critvisc._mode_coupling import solve_mode_coupling
     from critvisc._read import read_measurements
 
-__all__ = ["Fluid", "fit", "read_measurements", "solve_mode_coupling"]
+__all__ = ["Fluid", "Mixture", "fit", "read_measurements", "solve_mode_coupling"]
 
 _HOMES = {
     "Fluid": "_fluid",
+    "Mixture": "_fluid",
     "fit": "_fit.driver",
     "read_measurements": "_read",
     "solve_mode_coupling": "_mode_coupling",

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from critvisc._datasets import cache, catalogue, fetching, rows, scoring
-from critvisc._fluid import Fluid
+from critvisc._datasets import cache, catalogue, fetching, mixtures, rows, scoring
+from critvisc._fluid import Fluid, Mixture
 from critvisc._input.values import as_table
 
 __all__ = ["compare", "fetch", "load", "names", "score"]
@@ -45,7 +45,7 @@ def load(name: str) -> pd.DataFrame | None:
     return rows.read(entry, path) if path.exists() else None
 
 
-def compare(data: str | pd.DataFrame, fluid: Fluid | str | None = None) -> pd.DataFrame:
+def compare(data: str | pd.DataFrame, fluid: Fluid | Mixture | str | None = None) -> pd.DataFrame:
     """Each measurement beside the models' values at its state. Nothing is fitted.
 
     ``data`` is a fetched set's name, some of its rows, or a table of your own with one of ``eta``,
@@ -62,13 +62,22 @@ def compare(data: str | pd.DataFrame, fluid: Fluid | str | None = None) -> pd.Da
     ``enhanced`` marks the rows where the critical term is predicted to exceed 0.5 % of the background
     viscosity or 10 % of the background conductivity. Wherever it exists, it is
     ``Fluid(name, background="coolprop")`` that predicts this, so that every model is judged on the same rows.
+
+    Rows of a ThermoML record of a mixture of gases are compared with the `Mixture` of each composition, which
+    is then the column ``fluid``. For a table of your own, give a `Mixture`.
     """
     table = load(data) if isinstance(data, str) else as_table(data)
     if table is None:
         raise ValueError(f"{data} is not in the cache: run `critvisc fetch {data}` first.")
     name, own = table.attrs.get("name"), table.attrs.get("fluid")
-    if name in catalogue.SETS and own is None:
-        raise ValueError(f"{name} is a mixture, and Fluid serves pure fluids; `fit` takes it with a model.")
+    entry = catalogue.SETS.get(str(name))
+    if entry and own is None and not entry.components:
+        raise ValueError(f"{name} is a liquid mixture near its consolute point; `fit` takes it with a model.")
+    if isinstance(fluid, Mixture) or (fluid is None and len(table.attrs.get("compounds", ())) > 1):
+        components = entry.components or [str(own)] if entry else mixtures.components_of(table)
+        return mixtures.compare(table, fluid, components)
+    if entry and entry.components:
+        raise ValueError(f"{name} was measured on {' + '.join(entry.components)}: leave out fluid=.")
     if (chosen := fluid or own) is None:
         raise ValueError('Name the fluid of these measurements, as in fluid="CO2".')
     model = chosen if isinstance(chosen, Fluid) else Fluid(chosen)
@@ -77,7 +86,7 @@ def compare(data: str | pd.DataFrame, fluid: Fluid | str | None = None) -> pd.Da
     return scoring.compare(table, model)
 
 
-def score(data: str | pd.DataFrame, fluid: Fluid | str | None = None) -> pd.DataFrame:
+def score(data: str | pd.DataFrame, fluid: Fluid | Mixture | str | None = None) -> pd.DataFrame:
     """The root mean square of measured / model - 1 over the rows of `compare`, as a fraction.
 
     It has the lines "enhanced" and "all", a column ``rows`` with their number, and a column for each

@@ -4,7 +4,10 @@ import argparse
 import re
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from critvisc._fluid.door import Door
 
 
 def add_arguments(verbs: Any) -> None:
@@ -19,7 +22,12 @@ def add_arguments(verbs: Any) -> None:
     )
     # Before Python 3.14, argparse would take an enthalpy like -5e4 for an option.
     table._negative_number_matcher = re.compile(r"-\.?\d")
-    table.add_argument("fluid", metavar="FLUID", help="such as CO2, water or R134a")
+    table.add_argument(
+        "fluid", metavar="FLUID", help="such as CO2, water, R410A, or a mixture: CO2=0.97,N2=0.03"
+    )
+    table.add_argument(
+        "--basis", choices=["mole", "mass"], default="mole", help="of a mixture's fractions; default: mole"
+    )
     table.add_argument(
         "--p",
         type=float,
@@ -44,14 +52,34 @@ def _as_options(call: re.Match[str]) -> str:
     return re.sub(r"(\w+)=", r"--\1 ", re.sub(r"[(),]", "", call[1]))
 
 
-def write(options: argparse.Namespace) -> None:
-    from critvisc import Fluid
+def _fluid(text: str, basis: str) -> "Door":
+    """A pure fluid, a blend, or NAME=FRACTION pairs between commas; a name may hold commas of its own."""
+    from critvisc._fluid import Fluid, Mixture, names
 
+    if "=" not in text.removeprefix("InChIKey="):
+        if names.blend(text):
+            return Mixture(text, basis=basis)
+        try:
+            return Fluid(text)
+        except ValueError as refusal:
+            raise ValueError(
+                re.sub(r"use Mixture.*", "write it as in CO2=0.97,N2=0.03", str(refusal))
+            ) from None
+    pair = r"([^=]+)=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:,|$)"
+    pairs = [(name.strip(), float(fraction)) for name, fraction in re.findall(pair, text)]
+    if re.sub(pair, "", text) or len(dict(pairs)) < len(pairs):
+        raise ValueError(f"{text!r} must name each component once, with its fraction, as in CO2=0.97,N2=0.03")
+    return Mixture(dict(pairs), basis=basis)
+
+
+def write(options: argparse.Namespace) -> None:
     if options.rows is not None and options.format == "openfoam":
         raise ValueError("--rows is for csv and modelica; the rows for OpenFOAM follow from --rtol")
     rows = {} if options.rows is None else {"rows": options.rows}
     try:
-        table = Fluid(options.fluid).tabulate(p=options.p, T=options.T, h=options.h, rtol=options.rtol)
+        table = _fluid(options.fluid, options.basis).tabulate(
+            p=options.p, T=options.T, h=options.h, rtol=options.rtol
+        )
         with warnings.catch_warnings(action="ignore"):  # of a large error, which is printed below
             error = getattr(table, f"to_{options.format}")(options.out, **rows)
     except ValueError as refusal:  # whose advice is written for Python

@@ -31,6 +31,7 @@ class Entry:
     file: File
     kind: str = "near-critical"
     fluid: str | None = None
+    components: Sequence[str] = ()
     sheets: Sequence[int] = ()
     reference_id: int | None = None
     lists: Sequence[Sequence[str]] = ()

@@ -20,7 +20,7 @@ THRESHOLD = {"eta": 0.005, "conductivity": 0.1, "diffusivity": 0.1}
 
 def compare(rows: pd.DataFrame, fluid: Fluid) -> pd.DataFrame:
     refuse_other_substance(rows, fluid.name)
-    quantity = _quantity(rows)
+    quantity = measured_quantity(rows)
     T, rho = _states(rows, fluid)
     table = pd.DataFrame({"T": T, "rho": rho, "measured": column(rows, quantity)}, index=rows.index)
     if "rho" in rows:  # a measured density is shown even where the fluid has no such state
@@ -59,7 +59,7 @@ def score(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame.from_dict(lines, orient="index")
 
 
-def _quantity(rows: pd.DataFrame) -> str:
+def measured_quantity(rows: pd.DataFrame) -> str:
     present = [name for name in THRESHOLD if name in rows]
     if len(present) != 1:
         raise ValueError(

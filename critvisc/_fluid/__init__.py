@@ -1,5 +1,6 @@
-"""`Fluid` and all that it is made of; docs/fluids.md is its manual."""
+"""`Fluid`, `Mixture` and all that they are made of; docs/fluids.md and gas-mixtures.md are the manual."""
 
 from critvisc._fluid.fluid import Fluid, State
+from critvisc._fluid.mixture import Mixture
 
-__all__ = ["Fluid", "State"]
+__all__ = ["Fluid", "Mixture", "State"]

@@ -9,11 +9,6 @@ from functools import cache
 from critvisc._fluid import _coolprop
 from critvisc._paths import DATA
 
-_PURE_ONLY = (
-    "critvisc serves pure fluids only: at a mixture's critical point the compressibility stays finite, "
-    "so these crossover equations do not apply"
-)
-
 
 @cache
 def tables() -> _coolprop.Json:
@@ -44,11 +39,34 @@ def _known(name: str) -> set[str]:
     return _index().get(key) or _index().get(refrigerant, set())
 
 
+@cache
+def blends() -> dict[str, str]:
+    """CoolProp's predefined mixtures, by their keys."""
+    files = _coolprop.library().get_global_param_string("predefined_mixtures").split(",")
+    return {_key(name[:-4]): name[:-4] for name in files if name.endswith(".mix")}
+
+
+def blend(name: str) -> str | None:
+    """CoolProp's name for a predefined mixture, or None."""
+    key = _key(name.lower().removesuffix(".mix"))
+    return blends().get({"dryair": "air", "r729": "air", "r507": "r507a"}.get(key, key))
+
+
+def _for_mixture(name: str) -> str:
+    call = (
+        f"Mixture({known!r})"
+        if (known := blend(name))
+        else "Mixture, as in Mixture({'CO2': 0.97, 'N2': 0.03})"
+    )
+    return f"{name!r} is a mixture, and Fluid serves pure fluids only: use {call}"
+
+
 def _is_mixture(name: str) -> bool:
     parts = [re.sub(r"\[.*\]|[\d.]+\s*%", "", part) for part in re.split(r"[&+/,;:]|\band\b|\bin\b", name)]
     return bool(
         "&" in name
         or name.lower().endswith(".mix")
+        or blend(name)
         or re.fullmatch(r"r[45]\d\d[a-z]?|naturalgas|seawater|(humid|moist|dry)air", _key(name))
         or sum(bool(_known(part)) for part in parts) > 1
         or all(map(_known, name.split("-")))
@@ -66,7 +84,7 @@ def resolve(name: str) -> str:
     if matches:
         raise ValueError(f"{name!r} could be {' or '.join(sorted(matches))}; name one of them")
     if _is_mixture(name):
-        raise ValueError(f"{name!r} is a mixture, and {_PURE_ONLY}")
+        raise ValueError(_for_mixture(name))
     key = _key(name)
     longer = [known for known in _index() if key in known and 3 < len(key) > len(known) - 7]
     # A name with other numbers or another prefix is another compound, however alike it looks.
@@ -102,7 +120,7 @@ def why_not_served(name: str) -> str:
     """For one of CoolProp's names; empty for a pure fluid that can be served."""
     equation = _coolprop.description(name)["EOS"][0]
     if equation["pseudo_pure"]:
-        return f"{name} is a mixture, which CoolProp treats as if it were pure, and {_PURE_ONLY}"
+        return _for_mixture(name)
     if "SUPERANCILLARY" not in equation:
         return (
             f"{name} was added to CoolProp without superancillary equations, from which critvisc "

@@ -6,6 +6,7 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from critvisc._fluid.eos.mixture import MixtureEquation
 from critvisc._fluid.states.faults import Fault, flag, warn
 from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.tables.ranges import chart_of, locate, refuse
@@ -59,7 +60,9 @@ def tabulate(
 
 def _reference(states: States) -> str:
     """The reference state, by h and s at a state that is a gas in every fluid."""
-    T = float(round(1.2 * states.eos.Tc))
+    eos = states.eos  # a mixture can condense far above its critical point
+    heaviest = max(eos.pure, key=lambda one: one.Tc) if isinstance(eos, MixtureEquation) else eos
+    T = float(round(min(1.2 * heaviest.Tc, states.domain.T_max - 1)))
     gas = states.eos.at(T, states.flashes["T", "p", "phase"](T, 1e5, 0)[1])
     return f"h = {gas.h:.9g} J/kg and s = {gas.s:.9g} J/(kg K) at T = {T:g} K and p = 100000 Pa"
 

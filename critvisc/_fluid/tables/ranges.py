@@ -8,14 +8,17 @@ import numpy as np
 
 from critvisc._fluid.states.faults import Fault, Faults, warn
 from critvisc._fluid.states.isobars import Isobars
+from critvisc._fluid.states.mixture import MixtureStates
 from critvisc._fluid.states.states import Given, States
 from critvisc._fluid.tables.splines import Chart, mesh
 from critvisc._input.values import UNITS, Array, in_si
 
 _DOME_POINTS = 400
 _TOUCHING = 1e-9  # relative; a range may end on the saturation line
+_ON_ENVELOPE = 1e-6  # the same for a mixture, whose boundary is interpolated
 _NEAR_VACUUM = 1e3  # Pa; lower pressures are more likely meant as bar or MPa
 _ROOM = 2e-3  # of pc: how far an advised range keeps from the critical point
+_MIXTURE_CLEARANCE = 0.01  # of Tc; a mixture's cp has no sharp peak to crowd the nodes at
 
 
 def chart_of(states: States, p: Given, T: Given, h: Given) -> tuple[Chart, int]:
@@ -32,6 +35,9 @@ def chart_of(states: States, p: Given, T: Given, h: Given) -> tuple[Chart, int]:
     refuse(states, kind, np.where(np.isin(faults, [Fault.TWO_PHASE, Fault.SATURATED]), 0, faults), *corners)
     if chart.p_range[1] < _NEAR_VACUUM:
         warn(f"a table of {chart} is near vacuum. Pressures are in Pa: 8 MPa is 8e6.")
+    if isinstance(states, MixtureStates):
+        _refuse_envelope(states, chart)
+        return replace(chart, clearance=_MIXTURE_CLEARANCE * eos.Tc), 0
     if chart.p_range[0] > max(isobars.domain.critical_pressures) * (1 + _TOUCHING):
         return chart, 0
     side = _side(isobars, chart)
@@ -125,19 +131,42 @@ def _ranges_beside(isobars: Isobars, chart: Chart) -> list[str]:
         height = float(p_start <= p_end) if chart.is_isobar else max(p_end - p_start, 0)
         return height * max(x_end - x_start, 0)
 
+    best = {"denser": max(dense, key=area), "thinner": max(thin, key=area)}
+    return [f"{_as_call(chart, *ends)} on the {side} side" for side, ends in best.items() if area(ends) > 0]
+
+
+def _refuse_envelope(states: MixtureStates, chart: Chart) -> None:
+    """The advice is the parts of the range that lie wholly to one side of all the boundary within it."""
+    (p_low, p_high), (x_low, x_high) = chart.p_range, chart.x_range
+    p, x = states.boundary(chart.kind, p_low, p_high)
+    slack = _ON_ENVELOPE * (states.eos.Tc if chart.kind == "T" else states.eos.R * states.eos.Tc)
+    if not (inside := (x_low + slack < x) & (x < x_high - slack)).any():
+        return  # it has one phase throughout, or two, which the first node will tell
+    p, x, room = p[inside], x[inside], _ROOM / _ON_ENVELOPE * slack
+    parts = [(p.max() * (1 + _ROOM), p_high, x_low, x_high), (p_low, p.min() * (1 - _ROOM), x_low, x_high)]
+    parts += [(p_low, p_high, x.max() + room, x_high), (p_low, p_high, x_low, x.min() - room)]
+
+    def is_clear(p_start: float, p_end: float, x_start: float, x_end: float) -> bool:
+        corners = mesh(np.array([p_start, p_end]), np.array([x_start, x_end]))
+        return p_start <= p_end and x_start < x_end and not locate(states, chart.kind, *corners, 0)[2].any()
+
+    options = " or ".join(_as_call(chart, *ends) for ends in parts if is_clear(*ends))
+    advice = f"Parts of it that stay clear are {options}." if options else "Ask the Mixture itself."
+    raise ValueError(
+        f"A table cannot cross the two-phase region of {states.eos.name}, "
+        f"as the range with {chart} does. {advice}"
+    )
+
+
+def _as_call(chart: Chart, p_start: float, p_end: float, x_start: float, x_end: float) -> str:
     def written(start: float, end: float, asked: tuple[float, float]) -> str:
         """Rounded inwards, except for an end that is the user's own."""
         start = start if start == asked[0] else _rounded(start, end - start, math.ceil)
         end = end if end == asked[1] else _rounded(end, end - start, math.floor)
         return f"{start:.15g}" if start == end else f"({start:.15g}, {end:.15g})"
 
-    best = {"denser": max(dense, key=area), "thinner": max(thin, key=area)}
-    return [
-        f"tabulate(p={written(*ends[:2], chart.p_range)}, {chart.kind}={written(*ends[2:], chart.x_range)}) "
-        f"on the {side} side"
-        for side, ends in best.items()
-        if area(ends) > 0
-    ]
+    p, x = written(p_start, p_end, chart.p_range), written(x_start, x_end, chart.x_range)
+    return f"tabulate(p={p}, {chart.kind}={x})"
 
 
 def _rounded(value: float, span: float, direction: Callable[[float], int]) -> float:
