@@ -150,7 +150,21 @@ def test_series_in_different_orders_are_not_paired_silently(co2):
 @pytest.mark.parametrize(
     ("side", "labels"),
     [
-        (1, ["liquid", "L", "l", " Liq. ", "LIQUID", "sat. liquid", "SatLiq", "subcooled liquid", b"liquid"]),
+        (
+            1,
+            [
+                "liquid",
+                "L",
+                "l",
+                " Liq. ",
+                "LIQUID",
+                "ｌｉｑｕｉｄ",
+                "sat. liquid",
+                "SatLiq",
+                "subcooled liquid",
+                b"liquid",
+            ],
+        ),
         (
             -1,
             ["vapour", "Vapor", "gas", "G", "v", "(g)", "saturated vapor", "superheated steam", "gas phase"],

@@ -1,6 +1,7 @@
 """The words for a phase, and the side of the saturation curve that each names."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 import numpy as np
@@ -25,6 +26,7 @@ ONE_OF_TWO = re.compile(
 
 
 def _words(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text)  # full-width letters
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower())
 
 

@@ -4,16 +4,18 @@ import re
 
 from critvisc._fluid import names
 from critvisc._input.text import fold, listed, show
+from critvisc._input.units import kind_of
 from critvisc._read.columns import Column
 from critvisc._read.headings import FRACTIONS, KINDS, PROPERTIES, TEMPERATURES
 from critvisc._read.reading import Reading
 
 _COMPOSITION = re.compile(
     r"(?i)(?<!re)frac|composition|concentration|\bconc\b|content|purity|molality|molarity|salinity|"
-    r"partial press|(vol|mol|mass|wt)\.? ?%|\bppm|mol/kg|^(φ|ϕ|phi)|^1 ?- ?[xw]"
+    r"partial press|(vol|mol|mass|wt)\.? ?%|\bppm|mol/kg|^(φ|ϕ|phi)|^1 ?- ?[xw]|"
+    r"\b(w/w|v/v)\b|bruch|anteil|^(mixture|blend)s?$"
 )
 # Symbols with other uses too, which count only over numbers from 0 to 1: MF1, y, z_N2. A capital Z does not.
-_SHARE = re.compile(r"(?:[Mm][Ff]|[Yy])(?![a-z]{2})|z[_ (]?[A-Z\d]")
+_SHARE = re.compile(r"(?:[Mm]\.?[Ff]|[Yy])(?![a-z]{2})|z[_ (]?[A-Z\d]")
 
 
 def check_complete(reading: Reading) -> None:
@@ -30,14 +32,27 @@ def check_complete(reading: Reading) -> None:
         advice = f' If one of {some} does, name it: columns={{"T": ...}}, or "dT" or "t".' if some else ""
         reading.note(f"No header names a temperature.{advice}")
     for column in left:
-        if column.header in reading.table.states and column.example:
-            keep = f"To keep it: columns={show({column.header: column.header})}."
-            reading.note(f"Left out {column}, on which the record says the values depend. {keep}")
-            continue
-        is_passed_over = column.name not in {"", *FRACTIONS, *named}  # a known quantity, but not chosen
-        rules = [_holds_text] if is_passed_over else _RULES
-        if reason := next(filter(None, (rule(column, named) for rule in rules)), None):
+        if reason := _why_it_matters(reading, column, named):
             reading.note(f"Left out {column}{reason}")
+
+
+def _why_it_matters(reading: Reading, column: Column, named: set[str]) -> str:
+    """Empty for a column that may go without a word."""
+    if column.header in reading.table.states and column.example:
+        return f", on which the record says the values depend. {_to_keep(column)}"
+    if column.name not in {"", *FRACTIONS, *named}:  # a known quantity, but not chosen
+        return _holds_text(column)
+    declined = any(_names_a_fraction(name) and key is None for name, key in reading.columns.items())
+    rules = [rule for rule in _RULES if not (declined and rule is _is_composition)]
+    return next(filter(None, (rule(column, named) for rule in rules)), "")
+
+
+def _to_keep(column: Column) -> str:
+    return f"To keep it: columns={show({column.header: column.header})}."
+
+
+def _names_a_fraction(name: str) -> bool:
+    return name.partition("_")[0] in FRACTIONS
 
 
 def _is_unknown(column: Column) -> bool:
@@ -59,7 +74,7 @@ def _in_per_cent(column: Column, named: set[str]) -> str:
     return "" if ((values < 0) | (values > 100)).any() else advice
 
 
-def _holds_text(column: Column, named: set[str]) -> str:
+def _holds_text(column: Column) -> str:
     """p [bar], over low, high"""
     is_text = column.example and not column.holds_numbers
     return f", which holds no numbers, but cells like {show(column.example)}." if is_text else ""
@@ -82,9 +97,11 @@ def _is_reduced(column: Column, named: set[str]) -> str:
 
 def _is_composition(column: Column, named: set[str]) -> str:
     """molality, vol %, MF1, or CO2 [%]"""
-    if not column.holds_numbers or not _may_be_a_composition(column):
+    if not column.example or not _may_be_a_composition(column):
         return ""
-    is_first = not any(name[0] in FRACTIONS for name in named)
+    if not column.holds_numbers:
+        return f", which may give a composition in words, like {show(column.example)}. {_to_keep(column)}"
+    is_first = not any(map(_names_a_fraction, named))
     name = "x" if is_first else "_".join(["x", *re.findall(r"[^\W_]+", column.header)])
     how = f'columns={show({name: column.key})} or "{name.replace("x", "w", 1)}"'
     return f". If it is a composition, as a mole or mass fraction, name it: {how}."
@@ -94,12 +111,21 @@ def _may_be_a_composition(column: Column) -> bool:
     """Its header says so; or it holds pure numbers of the right size, under a symbol or a fluid's name."""
     if _COMPOSITION.search(column.header):
         return True
-    values = column.cells.values()
-    if (column.heading.unit and column.kind != "number") or ((values < 0) | (values > 100)).any():
+    if not column.holds_numbers or (column.heading.unit and column.kind != "number"):
+        return False
+    if (((values := column.cells.values()) < 0) | (values > 100)).any():
         return False
     if column.name in FRACTIONS or _SHARE.match(column.header):
         return "%" in column.header + column.example or not (values > 1).any()
     return _is_unknown(column) and names.identify(re.split(r"[\[(/%_]", column.header)[0]) is not None
+
+
+def _holds_units(column: Column, named: set[str]) -> str:
+    """remark, over cP, mPa s. One letter, like P or F, may be any label."""
+    is_text = column.example and not column.holds_numbers
+    if is_text and all(len(text) > 1 and kind_of(text) not in ("", "number") for text in column.sample):
+        return f', which holds units like {show(column.example)}. To use them, head it like "p unit".'
+    return ""
 
 
 def _is_difference(column: Column, named: set[str]) -> str:
@@ -109,7 +135,7 @@ def _is_difference(column: Column, named: set[str]) -> str:
 
 
 # Each gives what to say of a column like its example, given the names that are read; the first one counts.
-_RULES = (_in_per_cent, _looks_measured, _is_reduced, _is_composition, _is_difference)
+_RULES = (_in_per_cent, _looks_measured, _is_reduced, _is_composition, _holds_units, _is_difference)
 
 
 def _ask_for_property(reading: Reading, possible: list[Column], unknown: list[Column]) -> None:

@@ -73,6 +73,8 @@ def test_mole_fractions_under_unknown_headers_are_named_and_the_advice_works():
     ("header", "value"),
     [
         ("y1", 0.1),
+        ("M.F.", 0.1),
+        ("w/w", 0.1),
         ("yCO2", 0.1),
         ("z_N2", 0.1),
         ("N2", 0.03),
@@ -129,6 +131,21 @@ def test_units_that_contradict_a_column_of_units():
 )
 def test_units_that_agree_pass(header, units):
     assert notes_on(beside(header, 1), units=units) == []
+
+
+def test_a_composition_that_the_user_leaves_out_passes():
+    assert notes_on(beside("x", 0.5), columns={"x": None}) == []
+
+
+def test_a_composition_in_words():
+    assert "may give a composition in words" in notes_on(beside("composition", "5 % N2"))[0]
+    assert notes_on(beside("mixture", "CO2 + N2"), columns={"mixture": "mixture"}) == []
+
+
+def test_units_under_another_header_are_named_and_the_advice_works():
+    (note,) = notes_on(beside("p [bar];remark", "1;bar", "2;MPa"))
+    assert 'Left out "remark", which holds units' in note and '"p unit"' in note
+    assert read_measurements(io.StringIO(beside("p;p unit", "1;bar", "2;MPa"))).p.tolist() == [1e5, 2e6]
 
 
 RUN = "# a title\n\nT [K],eta [cP]\n303,1.5\n302,1.6\nrefilled\n301,1.7\n304,\n\n300,1.8\n"
