@@ -146,3 +146,17 @@ def test_a_missing_explanation_or_answer_is_noticed():
     two, third = new_markdown_cell("## Things to try\n1. Why?\n2. How?"), new_markdown_cell("**3.** When?")
     found = exercises([two, computed, third, typed, other, computed, third])
     assert [answered for _, answered in found] == [False, True, False]
+
+
+def test_the_front_page_was_saved_with_all_its_cards():
+    shown = [output["data"] for output in outputs(BOOK["00_start_here"])]
+    galleries = [data for data in shown if data.get(RECORD, {}).get("kind") == "gallery"]
+    assert galleries
+    for data in galleries:
+        assert data["text/html"].count("<img") == len(data[RECORD]["names"])
+
+
+def test_the_front_page_lists_every_notebook():
+    front, *others = BOOK
+    text = "".join(cell.source for cell in BOOK[front].cells)
+    assert [name for name in others if f"]({name}.ipynb)" not in text] == []
