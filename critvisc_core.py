@@ -397,7 +397,12 @@ def crossover_parameters(
     [0.032 0.047 0.049]
     """
     checked = _nonnegative(T=T, rho=rho, xi=xi, cp=cp, cv=cv, eta_bar=eta_bar, lambda_bar=lambda_bar)
-    T, rho, xi, cp, cv, eta, lam = checked
+    return _crossover_parameters(*checked)
+
+
+def _crossover_parameters(*arguments: _Real) -> tuple[_Real, _Real, _Real]:
+    """For arguments that need no check."""
+    T, rho, xi, cp, cv, eta, lam = arguments
     return rho * Boltzmann * T / (8 * pi * eta**2 * xi), lam / (eta * (cp - cv)), cv / (cp - cv)
 
 

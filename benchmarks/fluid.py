@@ -109,10 +109,27 @@ def estimated(name: str, similar: str) -> list[Row]:
             (
                 f"{name} {method.__name__}, one state: time over PropsSI's for {similar}",
                 ratio,
-                "<= 2",
-                ratio <= 2,
+                "<= 1",
+                ratio <= 1,
             )
         )
+    return rows
+
+
+def in_the_dome(name: str) -> list[Row]:
+    """The viscosity from (p, h), of wet states over that of single phases at the same pressures."""
+    wet, random = Fluid(name, two_phase="homogeneous"), np.random.default_rng(0)
+    inside = wet.state(p=wet.pc * random.uniform(0.2, 0.99, 300), quality=random.uniform(0, 1, 300))
+    outside = wet.state(inside.T * random.choice([0.95, 1.1], 300), p=inside.p)
+
+    def singly(h: Array) -> None:
+        for state in zip(inside.p.tolist(), h.tolist(), strict=True):
+            wet.viscosity(p=state[0], h=state[1])
+
+    rows = []
+    for what, job in ("one state", singly), ("arrays", lambda h: wet.viscosity(p=inside.p, h=h)):
+        two, one = best_times(15, partial(job, inside.h), partial(job, outside.h))
+        rows.append((f"{name} from (p, h), {what}: two phases over one", two / one, "<= 1", two <= one))
     return rows
 
 
@@ -155,11 +172,12 @@ def heavy_imports() -> list[Row]:
 
 
 def main() -> None:
-    limits = {"Nitrogen": 1.3, "Water": 1.3, "CO2": 2}
+    limits = {"Nitrogen": 1.3, "Water": 1.3, "CO2": 1}
     jobs: list[Callable[[], list[Row]]] = [crossover, heavy_imports]
     jobs += [partial(against_coolprop, name, limit) for name, limit in limits.items()]
     jobs += [partial(one_at_a_time, name) for name in ("CO2", "Nitrogen", "Water", "Ethane", "R134a")]
     jobs += [partial(estimated, *pair) for pair in (("N2O", "CO2"), ("MM", "n-Hexane"), ("Krypton", "Xenon"))]
+    jobs += [partial(in_the_dome, name) for name in limits]
     jobs += [partial(pseudocritical, name) for name in limits]
     jobs += [partial(at_a_million, name) for name in limits]
     for job in jobs:

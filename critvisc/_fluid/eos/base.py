@@ -1,5 +1,6 @@
 """All that flashes, transport and tables know of an equation of state. Units are SI, and per kilogram."""
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, Protocol
@@ -83,3 +84,8 @@ class EquationOfState(Hashable, Protocol):
     def guess_density(self, T: float, p: float) -> float:
         """A quick answer, which is checked; with none, or a wrong one, the density is bracketed."""
         return NAN
+
+
+def ln_T_span(eos: EquationOfState) -> tuple[float, float]:
+    """For tables against ln T, which must hold as far as the equation is ever extrapolated."""
+    return math.log(0.75 * eos.T_freezing), math.log(2.1 * max(eos.T_max, 2 * eos.Tc))

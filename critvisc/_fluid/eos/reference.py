@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from critvisc._fluid import _coolprop, names
-from critvisc._fluid.eos.base import EquationOfState, Response, Thermo
-from critvisc._fluid.float_or_array import INF, NAN, Values
+from critvisc._fluid.eos.base import EquationOfState, Response, Thermo, ln_T_span
+from critvisc._fluid.float_or_array import INF, NAN, Tabulated, Values, math_for
 
 Datum = tuple[float, float]  # h and s at 1.1 Tc and rhoc, which fix where both are counted from
-_SLOPES = "p", "d2alphar_dDelta_dTau", "isothermal_compressibility", "cvmass"  # CoolProp's quickest
+_SLOPES = "p", "d2alphar_dDelta_dTau", "d2alphar_dTau2", "isothermal_compressibility"  # the quickest
 # Triple points [K] for which CoolProp lists only where its equation starts; from the chemicals package.
 _FREEZING = {"R1234ze(Z)": 238.0, "HFE143m": 124.0}
 
@@ -75,11 +75,18 @@ class ReferenceEquation(EquationOfState):
 
     def response(self, T: Values, rho: Values, further: tuple[str, ...] = ()) -> Response[Values]:
         outputs = self._evaluate(T, rho, *_SLOPES, *further)
-        p, mixed_derivative, compressibility, cv = outputs[:4]
-        delta_tau = rho / self._printed[2] * self._printed[0] / T
-        dp_dT = p / T - rho * self.R * delta_tau * mixed_derivative
+        p, by_delta_and_tau, by_tau_twice, compressibility = outputs[:4]
+        delta, tau = rho / self._printed[2], self._printed[0] / T
+        dp_dT = p / T - rho * self.R * delta * tau * by_delta_and_tau
+        cv = self._ideal_cv(math_for(T).log(T)) - self.R * tau * tau * by_tau_twice
         readings = dict(zip(further, outputs[4:], strict=False))
         return Response(T, rho, p, dp_dT, 1 / (rho * compressibility), cv, readings=readings)
+
+    @cached_property
+    def _ideal_cv(self) -> Tabulated:
+        """Against ln T, to about 1e-13. Asking CoolProp at every state would cost a fifth more."""
+        T = np.exp(np.linspace(*ln_T_span(self), 4001))
+        return Tabulated(*ln_T_span(self), self._evaluate(T, np.full_like(T, 1e-9), "cp0mass")[0] - self.R)
 
     @cached_property
     def _superancillary(self) -> Any:

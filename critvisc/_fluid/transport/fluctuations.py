@@ -38,8 +38,8 @@ class Fluctuations:
 
     def excess(self, T: Values, rho: Values, chi: Values) -> Values:
         """The critical part of the reduced susceptibility chi; NaN where chi is negative, so unstable."""
-        chi_ref, T_ref = self._chi_at_reference(rho), self.constants["T_ref"]
-        return python_float(core.excess_susceptibility(where(chi > 0, chi, NAN), chi_ref, T, T_ref))
+        excess = chi - self.regular(T, rho)
+        return where(chi > 0, where(excess < 0, 0.0, excess), NAN)
 
     def length(self, excess: Values) -> Values:
         c = self.constants

@@ -160,7 +160,7 @@ class Transport:
         xi: Values = positive_or_nan(points.xi)
         least_cp = points.cv * (1 + 1e-12)  # they are equal at water's density maximum
         cp: Values = where(points.cp < least_cp, least_cp, points.cp)
-        return xi / qd_inv, *core.crossover_parameters(
+        return xi / qd_inv, *core._crossover_parameters(
             points.T, points.rho, xi, cp, points.cv, self.background_viscosity(points), conductivity
         )
 

@@ -6,10 +6,12 @@ conductivity correlation: saved fits were made with it.
 
 from functools import cache
 
+import numpy as np
+
 from critvisc._fluid._coolprop import evaluator, transport_model
-from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.eos.base import EquationOfState, ln_T_span
 from critvisc._fluid.eos.reference import reference_equation
-from critvisc._fluid.float_or_array import Values, polynomial
+from critvisc._fluid.float_or_array import Tabulated, Values, math_for, polynomial
 
 _CO2 = "CarbonDioxide"
 
@@ -19,7 +21,6 @@ def _scale(fluid: EquationOfState) -> float:
     return (fluid.Tc * fluid.R) ** 0.5 * (fluid.rhoc / fluid.molar_mass) ** (2 / 3)
 
 
-@cache
 def _excess_of_co2() -> list[float]:
     """Over the dilute gas at Tc: the coefficients of a polynomial in rho/rhoc."""
     co2, form = reference_equation(_CO2), transport_model(_CO2, "conductivity")["residual"]
@@ -30,17 +31,28 @@ def _excess_of_co2() -> list[float]:
     return coefficients
 
 
+@cache
+def _parts(eos: EquationOfState) -> tuple[Tabulated, list[float]]:
+    """The dilute gas against ln T, and the coefficients of the excess."""
+    co2 = reference_equation(_CO2)
+    scale, ends = _scale(eos) / _scale(co2), ln_T_span(eos)
+    T = np.exp(ln_T := np.linspace(*ends, 4001))
+    if transport_model(eos.name, "viscosity"):
+        eta = evaluator(eos.name).dilute(T, "viscosity")
+    else:  # a user's background need not hold in the dilute gas
+        eta = evaluator(_CO2).dilute(T / eos.Tc * co2.Tc, "viscosity") * scale * co2.R / eos.R
+    dilute = eta * (1.32 * eos.response(T, 0 * T + 1e-12).cv + 1.77 * eos.R)
+    known = np.isfinite(dilute)
+    return Tabulated(*ends, np.interp(ln_T, ln_T[known], dilute[known])), [
+        scale * c for c in _excess_of_co2()
+    ]
+
+
 def rough_conductivity(eos: EquationOfState, T: Values, rho: Values) -> Values:
     """[W/(m K)]. The 1988 H depends on it only weakly.
 
     The modified Eucken rule for the dilute gas, plus carbon dioxide's excess at the same reduced density,
     scaled by corresponding states.
     """
-    co2 = reference_equation(_CO2)
-    scale = _scale(eos) / _scale(co2)
-    if transport_model(eos.name, "viscosity"):
-        eta = evaluator(eos.name).dilute(T, "viscosity")
-    else:  # a user's background need not hold in the dilute gas
-        eta = evaluator(_CO2).dilute(T / eos.Tc * co2.Tc, "viscosity") * scale * co2.R / eos.R
-    cv = eos.response(T, 0 * T + 1e-12).cv
-    return eta * (1.32 * cv + 1.77 * eos.R) + polynomial(rho / eos.rhoc, _excess_of_co2()) * scale
+    dilute, excess = _parts(eos)
+    return dilute(math_for(T).log(T)) + polynomial(rho / eos.rhoc, excess)
