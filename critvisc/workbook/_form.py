@@ -13,7 +13,7 @@ import ipywidgets as widgets
 from critvisc._fit.driver import fit
 from critvisc._fit.report import preview
 from critvisc._fit.result import FitResult
-from critvisc._read import read_measurements
+from critvisc._read import read_with_notes
 from critvisc.workbook._export import as_file
 from critvisc.workbook._live import ERROR, paragraph, show_live
 from critvisc.workbook._plotted import Json
@@ -113,29 +113,27 @@ class Form:
 
     def _run(self, file: Json) -> None:
         fluid = self.fluid.value.strip() or None
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            options = {"fluid": fluid} | keywords(self.reading.value)
-            data = read_measurements(io.BytesIO(file["content"]), **options)
-            said = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
-            self.understood.value = (
-                paragraph(f"{file['name']}: {len(data)} rows")
-                + re.sub("<(t[dh])>", _CELL, preview(data).to_html(border=0)).replace("$", "<span>$</span>")
-                + "".join(paragraph(f"Note: {note}", ERROR) for note in said)
-            )
-            usual = None if fluid else "1981"
-            choices: Json = {
-                "fluid": fluid,
-                "model": usual if self.model.value == "default" else self.model.value,
-                "free": self.free.value.replace(",", " ").split() or None,
-                "label": file["name"],
-            }
+        options = {"fluid": fluid} | keywords(self.reading.value)
+        data, notes = read_with_notes(io.BytesIO(file["content"]), **options)
+        self.understood.value = (
+            paragraph(f"{file['name']}: {len(data)} rows")
+            + re.sub("<(t[dh])>", _CELL, preview(data).to_html(border=0)).replace("$", "<span>$</span>")
+            + "".join(paragraph(f"Note: {note}", ERROR) for note in notes)
+        )
+        usual = None if fluid else "1981"
+        choices: Json = {
+            "fluid": fluid,
+            "model": usual if self.model.value == "default" else self.model.value,
+            "free": self.free.value.replace(",", " ").split() or None,
+            "label": file["name"],
+        }
+        with warnings.catch_warnings(action="ignore"):  # the fit's warnings are among its notes
             result = fit(data, **(choices | keywords(self.fitting.value)))
             fig = result.plot()
             figures = {f"fit.{kind}": as_file(fig, kind) for kind in ("png", "pdf")}
         self.picture.value, self.picture.width = figures["fit.png"], "700"
         self.picture.layout.display = None
-        self.summary.value = result._repr_html_()  # the fit's warnings are among its notes
+        self.summary.value = result._repr_html_()
         self.links.value = _downloads(result, figures)
         if self._on_fit is not None:
             self._on_fit(result)
