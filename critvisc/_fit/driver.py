@@ -16,8 +16,7 @@ from critvisc._fit.fitted import VERSIONS, Workings
 from critvisc._fit.fluid_model import FluidModel
 from critvisc._fit.model import Function, FunctionModel, Model, Named
 from critvisc._fit.outliers import outliers
-from critvisc._fit.remarks import on_misfit, on_scatter, on_weights
-from critvisc._fit.report import describe_limits
+from critvisc._fit.remarks import on_misfit, on_scatter, on_undetermined, on_weights
 from critvisc._fit.result import FitResult
 from critvisc._fit.run import Phases, Run, read_binary_liquid, read_pure_fluid, read_run
 from critvisc._fit.search import search
@@ -137,14 +136,9 @@ def _solve(chosen: Model, rows: Run, names: list[str], given: Named, label: str)
 
     cautions = omissions(run.states, run.left_out, partial(model.explain, values=held | found.params))
     cautions += [*run.caveats, *model.caveats(run, found.params, held, given), *strays, *doubts]
-    for name, why in found.undetermined.items():
-        bound = (
-            f" They allow it only {describe_limits(*found.limits[name])} nm." if name in found.limits else ""
-        )
-        cautions.append(f"The data do not determine {name}: {why}.{bound}")
-    remarks += (
-        model.remarks(found.params, given) + on_scatter(run, found) + ([] if strays else on_misfit(found))
-    )
+    cautions += on_undetermined(found)
+    remarks += model.remarks(found.params, given) + on_scatter(run, found)
+    remarks += [] if strays else on_misfit(found)
     remarks += on_weights(model, run, found.sigma, held | found.params)
     for caution in cautions:
         warnings.warn(caution, stacklevel=3)

@@ -23,19 +23,23 @@ def outliers(run: Run, outcome: Outcome, fit_again: Callable[[Run], Outcome]) ->
     rows[rows] = suspects = _suspects(outcome.found)
     if not rows.any():
         return []
-    model, _, others, held = fit_again(run.without(because(rows, Reason.NOT_MEASURED)))
+    try:
+        model, _, others, held = fit_again(run.without(because(rows, Reason.NOT_MEASURED)))
+    except (ValueError, LookupError):  # too few rows are left, or a user's function needs all of them
+        return []
     dof, z = others.sigma.size - len(others.params), others.residuals / others.sigma
     # Weights that come from the scatter have shrunk without the suspects.
     shrunk = np.median(others.sigma) / np.median(outcome.found.sigma)
     sigma = outcome.found.sigma[suspects] * shrunk * np.sqrt(np.maximum(z @ z / dof, 1.0))
 
-    problem, x = pose(model, run.states[rows], others.params, held), np.array([*others.params.values()])
+    problem = pose(model, run.states[outcome.run.used], others.params, held)
+    x = np.array([*others.params.values()])
     with np.errstate(all="ignore"):
         expected = problem.function(x)
-        slopes = problem.jacobian(x, expected) / expected[:, None]
+        slopes = (problem.jacobian(x, expected) / expected[:, None])[suspects]
         error = np.sqrt(sigma**2 + np.sum(slopes @ others.covariance * slopes, axis=1))
         reach = max(_FAR_OUT, special.stdtrit(dof, 1 - _CHANCE / (2 * suspects.size)))
-        ratios = run.measured[rows] / expected
+        ratios = run.measured[rows] / expected[suspects]
         far = np.abs(np.log(ratios)) > np.maximum(reach * error, _LEAST_MISS)
     return [
         f"The {run.quantity} in {name_rows(run.states, np.arange(rows.size) == row)} is {ratio:.3g} times "

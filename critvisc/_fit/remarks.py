@@ -1,15 +1,22 @@
-"""What a finished fit's residuals and weights show: a misfit, and points without a say."""
+"""What is said of a finished fit: undetermined parameters, a misfit, and points without a say."""
 
 import numpy as np
 from scipy import special
 
 from critvisc._fit.minimum import Minimum
 from critvisc._fit.model import Model, Named
+from critvisc._fit.report import describe_limits
 from critvisc._fit.run import Run
 from critvisc._rows.table import Array, name_rows
 
 _CHANCE = 1e-3  # of remarking on mere scatter
 _MUTE = 10  # a point whose uncertainty is so many times the median has under 1 % of the usual weight
+
+
+def on_undetermined(found: Minimum) -> list[str]:
+    allowed = {name: f" They allow it only {describe_limits(*x)} nm." for name, x in found.limits.items()}
+    doubts = found.undetermined.items()
+    return [f"The data do not determine {name}: {why}.{allowed.get(name, '')}" for name, why in doubts]
 
 
 def on_scatter(run: Run, found: Minimum) -> list[str]:

@@ -204,6 +204,12 @@ def test_two_outliers_in_a_binary_liquid_are_both_named(options):
     assert [note.split()[4] for note in notes] == ["4", "20"]
 
 
+def test_a_function_that_needs_all_the_rows_is_still_fitted_beside_an_outlier():
+    T = np.linspace(1, 2, 20)
+    data = {"eta": T * np.where(np.arange(20) == 7, 1.5, 1)}
+    assert fit(data, model=lambda _, a: a * T, start={"a": 1}).params["a"] == pytest.approx(1.04, abs=0.01)
+
+
 def test_every_message_counts_the_lines_of_the_file(isotherms):
     lines = ["# a comment", "T [K],rho [kg/m3],eta [Pa s]", *isotherms.to_csv(index=False).splitlines()[1:]]
     lines.insert(5, "")

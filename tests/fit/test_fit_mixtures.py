@@ -171,7 +171,10 @@ def test_one_liquid_may_be_named_by_the_argument_and_an_odd_label_is_not_silent(
         fit(made.one_run().assign(phase="oily"), model="1981", Tc=TC, fixed=XI0)
 
 
-@pytest.mark.parametrize("case", made.WITHOUT_ANOMALY)
+@pytest.mark.parametrize(
+    "case",
+    [pytest.param(case, marks=pytest.mark.slow if "grid," in case else ()) for case in made.WITHOUT_ANOMALY],
+)
 def test_no_anomaly_is_reported_where_there_is_none(case):
     assert made.discoveries(made.WITHOUT_ANOMALY[case](), 2) == 0
 

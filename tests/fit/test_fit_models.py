@@ -47,6 +47,7 @@ def test_xenon_gives_the_measured_exponent(outside):
     assert result.rms <= 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["N2 (T, p), u_T, u_p, u_eta stated", "mixture below Tc, u_T, u_eta stated"])
 def test_95_percent_intervals_cover_the_truth(case):
     script = runpy.run_path(str(Path(__file__).parents[2] / "validation" / "fit_coverage.py"))
