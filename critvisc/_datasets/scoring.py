@@ -48,15 +48,16 @@ def compare(rows: pd.DataFrame, fluid: Fluid) -> pd.DataFrame:
 
 
 def score(table: pd.DataFrame) -> pd.DataFrame:
-    models = table.filter(items=MODELS)
-    deviations = models.rdiv(table["measured"], axis=0) - 1
-    usable = np.isfinite(table[["measured", *models]]).all(axis=1)  # a row counts for all models or for none
+    models = [name for name in MODELS if name in table]
+    deviations = np.array([column(table, "measured") / column(table, name) - 1 for name in models])
+    usable = np.isfinite(table[["measured", *models]].to_numpy()).all(axis=1)  # for all models or for none
     for caution in off_by_a_factor(column(table, "measured"), column(table, "fluid")):
         warnings.warn(caution, stacklevel=3)
     lines = {}
-    for label, chosen in (("enhanced", usable & table["enhanced"]), ("all", usable)):
-        lines[label] = {"rows": chosen.sum(), **(deviations[chosen] ** 2).mean() ** 0.5}
-    return pd.DataFrame.from_dict(lines, orient="index")
+    for label, chosen in (("enhanced", usable & table["enhanced"].to_numpy()), ("all", usable)):
+        rms = np.sqrt(np.mean(deviations[:, chosen] ** 2, axis=1)) if chosen.any() else [np.nan] * len(models)
+        lines[label] = {"rows": chosen.sum(), **dict(zip(models, rms, strict=True))}
+    return pd.DataFrame([*lines.values()], [*lines])
 
 
 def measured_quantity(rows: pd.DataFrame) -> str:

@@ -160,6 +160,10 @@ def _parameter_rows(result: FittedModel) -> _Rows:
     return rows
 
 
+def _columns(table: pd.DataFrame) -> dict[str, list[object]]:
+    return {name: list(table[name]) for name in table}
+
+
 def _as_json(result: FittedModel) -> str:
     """The whole fit. ``stderr``, ``Tc`` and ``rms`` are there for other readers; loading computes them."""
     workings, run = result.workings, result.workings.run
@@ -181,8 +185,8 @@ def _as_json(result: FittedModel) -> str:
         "weights": workings.weights,
         "covariance": workings.covariance,
         "index": list(run.table.index),
-        "data": {name: list(run.table[name]) for name in run.table},
-        "states": None if run.coordinates.kind == "table" else run.states.to_dict("list"),
+        "data": _columns(run.table),
+        "states": None if run.coordinates.kind == "table" else _columns(run.states),
         "left_out": [reason and reason.name for reason in run.left_out],
         "predicted": workings.predicted,
         "sigma": workings.sigma,

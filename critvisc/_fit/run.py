@@ -14,7 +14,7 @@ from critvisc._rows.binary import BinaryCoordinates, of_binary_liquid
 from critvisc._rows.reasons import Mask, Reason, Reasons, because, first_of
 from critvisc._rows.states import Coordinates, kind_of, stated_sides
 from critvisc._rows.substance import other_substances, refuse_other_substance
-from critvisc._rows.table import Array, column, implied_Tc, name_rows, temperatures
+from critvisc._rows.table import TEXT, Array, column, implied_Tc, name_rows, temperatures
 
 QUANTITIES = ["eta", "nu", "conductivity", "diffusivity"]  # what can be fitted
 STATE_COLUMNS = ("T", "dT", "t", "p", "rho")
@@ -76,9 +76,12 @@ def read_binary_liquid(
     """The argument phase is entered in the table, for the rows that have none there."""
     Tc = _critical_temperature(table, Tc)
     if phase is not None:
-        given = pd.Series(phase if isinstance(phase, str) else list(phase), table.index, dtype=object)
-        stated = table.get("phase", given).astype(object).fillna(given)
-        if np.any(other := (stated.astype(str).str.lower() != given.astype(str).str.lower()) & given.notna()):
+        given = pd.Series(phase if isinstance(phase, str) else list(phase), table.index, dtype=TEXT)
+        stated = [
+            new if pd.isna(old) else old for old, new in zip(table.get("phase", given), given, strict=True)
+        ]
+        differ = [str(old).lower() != str(new).lower() for old, new in zip(stated, given, strict=True)]
+        if np.any(other := differ & given.notna().to_numpy()):
             raise ValueError(f"The argument phase contradicts the column phase in {name_rows(table, other)}.")
         table["phase"] = stated
     coordinates, doubts = of_binary_liquid(table, Tc, xc)

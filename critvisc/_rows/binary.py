@@ -9,7 +9,7 @@ import pandas as pd
 from critvisc._input.phases import LIQUID, ONE_OF_TWO, ONE_PHASE, TWO_PHASES, side_of
 from critvisc._rows.reasons import Reason, because
 from critvisc._rows.states import Coordinates, Located
-from critvisc._rows.table import Array, Mask, column, fractions, name_rows, row_labels, temperatures
+from critvisc._rows.table import TEXT, Array, Mask, column, fractions, name_rows, row_labels, temperatures
 
 _COLDEST = 150.0  # K; few liquids unmix below it
 _SAME_PRESSURE = 2e5  # Pa; more than a vapour pressure usually changes by
@@ -30,7 +30,8 @@ class BinaryCoordinates(Coordinates):
         T, labels = temperatures(table, self.Tc), _labels(table).replace("", self.phase or "")
         if strangers := sorted({*_coexisting(labels)} - {*self.liquids}):
             raise ValueError(f"This fit has the coexisting liquids {list(self.liquids)}, not {strangers}.")
-        side = labels.map(dict(zip(self.liquids, (1, -1), strict=False))).fillna(0).to_numpy(float)
+        sides = dict(zip(self.liquids, (1.0, -1.0), strict=False))
+        side = np.array([sides.get(label, 0.0) for label in labels])
         x = self._composition(table)
         gap = np.isnan(x) & (side == 0) & np.isfinite(x[side == 0]).any()
         cloudy = labels.str.fullmatch(TWO_PHASES.pattern).to_numpy(bool)
@@ -66,7 +67,7 @@ def _labels(table: pd.DataFrame) -> "pd.Series[str]":
         return "" if ONE_PHASE.fullmatch(text) or side_of(text) in (0, LIQUID) else text
 
     labels = table["phase"] if "phase" in table else [""] * len(table)
-    return pd.Series([tidy(label) for label in labels], table.index, dtype=object)
+    return pd.Series([tidy(label) for label in labels], table.index, dtype=TEXT)
 
 
 def _coexisting(labels: "pd.Series[str]") -> list[str]:

@@ -163,5 +163,6 @@ def kind_of(table: pd.DataFrame, phase: str | None = None) -> str:
 
 def described(states: pd.DataFrame) -> pd.Series:
     """What fixes each state of a pure fluid: "rho", "p", "saturated liquid", "saturated vapour", or ""."""
-    saturated = states["side"].map({side: f"saturated {word}" for side, word in WORDS.items()} | {0: ""})
-    return saturated.mask(states["p"].notna(), "p").mask(states["rho"].notna(), "rho")
+    tests = {name: ~np.isnan(column(states, name)) for name in ("rho", "p")}
+    tests |= {f"saturated {word}": column(states, "side") == side for side, word in WORDS.items()}
+    return pd.Series(np.select([*tests.values()], [*tests], ""), states.index)

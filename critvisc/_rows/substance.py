@@ -59,7 +59,7 @@ def other_substances(data: pd.DataFrame, fluid: str | None) -> list[str]:
 
 def _sample(cells: "pd.Series[str]") -> list[str]:
     """Like those that the reader keeps of a column that it left out."""
-    return [text for text in map(str, cells.dropna().astype(str).unique()[:_SAMPLE]) if text.strip()]
+    return [text for text in dict.fromkeys(map(str, cells.dropna())) if text.strip()][:_SAMPLE]
 
 
 def _numbers(cells: list[str]) -> Array:

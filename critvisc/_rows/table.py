@@ -6,6 +6,9 @@ import pandas as pd
 from critvisc._input.line_numbers import lines_of
 from critvisc._input.values import Array, Mask
 
+# Given a dtype by name, as in `astype(object)`, and in `mask` or `where`, pandas swaps the process's warning
+# filters for a moment. In threads that loses warnings, so fitting and scoring do without those.
+TEXT = np.dtype(object)
 _AGREEMENT = 0.1  # K; T may be rounded this coarsely beside a finer dT or t
 
 

@@ -1,6 +1,7 @@
 """Nothing is lost: a file on a full disk, the warning filters in threads, the meaning of an old fit."""
 
 import json
+import traceback
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -10,7 +11,7 @@ import pytest
 from critvisc import datasets, fit, read_measurements
 from critvisc.fitting import EXAMPLE, FitResult
 
-SAVED = Path(__file__).parent / "saved"
+CASES, SAVED = Path(__file__).parent / "cases", Path(__file__).parent / "saved"
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +49,29 @@ def test_fits_and_scores_in_threads_leave_the_filters_alone_and_lose_no_warning(
         assert warnings.filters == before
     assert alone >= 2 and len(caught) == 5 * alone
     assert all(params == results[0][0] for params, _ in results)
+
+
+def test_nor_does_pandas_swap_the_filters_on_their_behalf(data, monkeypatch):
+    """A race shows only now and then, so this looks for its cause."""
+    saturated, binary = (read_measurements(path) for path in sorted(CASES.glob("0[25]*")))
+    tables = {"N2": data.assign(remark="none"), "CO2": saturated}
+
+    def work():
+        for fluid, table in tables.items():
+            fit(table, fluid).predict(table), datasets.score(table, fluid)
+        fit(binary, model="power_law")
+        fit(binary.assign(T=599.3 - binary["T"]), model="power_law", Tc=299.65, phase="upper")
+
+    with warnings.catch_warnings(action="ignore"):
+        work()  # with its imports
+        swaps, enter = [], warnings.catch_warnings.__enter__
+        monkeypatch.setattr(
+            warnings.catch_warnings,
+            "__enter__",
+            lambda self: swaps.append(traceback.extract_stack()[-2]) or enter(self),
+        )
+        work()
+    assert not swaps
 
 
 @pytest.mark.filterwarnings("error")
