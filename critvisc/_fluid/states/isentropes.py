@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+import numpy as np
 from scipy.optimize import brentq
 
 from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one
@@ -33,7 +34,9 @@ def _on_isotherm(domain: Domain, T: float, s: float) -> tuple[float, int]:
     eos, liquid = domain.eos, domain.eos.saturation_densities(T)[1]
     densest = domain.bracketed_density(T, domain.p_max, 0 if is_nan(liquid) else liquid, domain.rho_max)
     densest = domain.rho_max if is_nan(densest) else densest
-    turns = []
+    # Deep in what would be the solid, an equation's entropy may rise again, as hydrogen's does.
+    dense = np.geomspace(np.fmin(np.fmax(liquid, eos.rhoc), densest), densest, 12).tolist()
+    densest, turns = min(dense, key=lambda rho: eos.at(T, rho).s), []
     if eos.at(T, liquid).dp_dT < 0:
         turns = [liquid, *roots(lambda rho: eos.at(T, rho).dp_dT, [liquid, densest])]
     places = [_THINNEST, *map(math.log, [*turns, densest])]
