@@ -136,7 +136,7 @@ def _solve(chosen: Model, rows: Run, names: list[str], given: Named, label: str)
 
     cautions = omissions(run.states, run.left_out, partial(model.explain, values=held | found.params))
     cautions += [*run.caveats, *model.caveats(run, found.params, held, given), *strays, *doubts]
-    cautions += on_undetermined(found)
+    cautions += model.doubts(run.states[run.used], held | found.params) + on_undetermined(found)
     remarks += model.remarks(found.params, given) + on_scatter(run, found)
     remarks += [] if strays else on_misfit(found)
     remarks += on_weights(model, run, found.sigma, held | found.params)

@@ -126,6 +126,7 @@ class FittedModel:
         reasons = first_of(found.left_out, model.faults(found.states, values, predicted))
         reasons[[reason in _NO_SURPRISE for reason in reasons]] = None
         cautions = omissions(found.states, reasons, partial(model.explain, values=values), "No value in")
+        cautions += model.doubts(found.states, values)
         if model.Tc is not None and not getattr(model.coordinates, "fraction", ""):
             varied = [name for name in fractions(table) if table[name].nunique() > 1]
             cautions += [f"{name} is ignored: this fit was made without xc." for name in varied]

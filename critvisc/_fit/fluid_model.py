@@ -14,9 +14,10 @@ from critvisc._fluid import Fluid, State
 from critvisc._fluid.states.faults import silently
 from critvisc._fluid.transport.constants import ESTIMATE, PREFIX, USER
 from critvisc._fluid.transport.fluctuations import enhancement_1981
+from critvisc._fluid.transport.transport import CONDUCTIVITY, VISCOSITY
 from critvisc._rows.reasons import Mask, Reasons, off_by_a_factor
 from critvisc._rows.states import Coordinates, described
-from critvisc._rows.table import Array
+from critvisc._rows.table import Array, name_rows
 
 _THERMAL = ("conductivity", "diffusivity")
 _THERMAL_CUTOFF = PREFIX + "qd_inv"
@@ -174,6 +175,19 @@ class FluidModel(Model):
 
     def explain(self, row: pd.DataFrame, values: Named) -> str:
         return self.coordinates.explain(row, values["Tc_shift"])
+
+    @np.errstate(all="ignore")
+    def doubts(self, inputs: pd.DataFrame, values: Named) -> list[str]:
+        """Those that the fluid itself would warn of."""
+        rho, _ = self.coordinates.densities(inputs, values["Tc_shift"])
+        inputs, rho = inputs[np.isfinite(rho)], rho[np.isfinite(rho)]
+        T = inputs["T"].to_numpy() - values["Tc_shift"]
+        points = self._fluid._transport.points(T, rho, CONDUCTIVITY if self._thermal else VISCOSITY)
+        return [
+            f"The model is doubtful in {name_rows(inputs, np.broadcast_to(where, T.shape))}. {reason}"
+            for where, reason in (*self._fluid._states.doubts(T, rho), *points.doubts)
+            if np.any(where)
+        ]
 
     def caveats(self, run: Run, params: Named, held: Named, given: Collection[str]) -> list[str]:
         """Judged from the background up to the fluid's own value: a free scale would swallow a wrong unit."""

@@ -99,6 +99,10 @@ class Model:
         """More on why this one row has no value, if there is more to say."""
         return ""
 
+    def doubts(self, inputs: pd.DataFrame, values: Named) -> list[str]:
+        """Why the model's values in some of these rows are not to be trusted."""
+        return []
+
     def caveats(self, run: Run, params: Named, held: Named, given: Collection[str]) -> list[str]:
         """What to warn of after a fit: measurements that are off by a factor, unless a parameter is free."""
         if params:

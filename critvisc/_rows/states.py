@@ -1,13 +1,14 @@
 """The state of each row of a table: its density, else its pressure, else saturation."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from critvisc._fluid import Fluid
-from critvisc._fluid.states.domain import Domain
-from critvisc._fluid.states.faults import Fault
+from critvisc._fluid.states.faults import Fault, silently
+from critvisc._fluid.states.pure import PureStates
 from critvisc._input.phases import WORDS, side_of
 from critvisc._rows.reasons import Reason, Reasons, because, first_of
 from critvisc._rows.saturation import Printed, place
@@ -16,6 +17,7 @@ from critvisc._rows.table import Array, column, name_rows, rounding, row_labels,
 _SET_POINT = 0.005  # K; the rounding of a T in whole kelvins, which is a thermostat's setting
 _REASONS = {fault: getattr(Reason, fault.name, None) for fault in Fault}
 _REASONS[Fault.SATURATED] = Reason.PHASE_UNKNOWN
+_one_phase_states = cache(PureStates)  # of an equation of state
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,10 @@ class Coordinates:
         return self.kind in ("rho", "p", "saturated")
 
     @property
-    def _domain(self) -> Domain:
-        """The fluid's one-phase states, on its own equation of state."""
+    def _states(self) -> PureStates:
+        """On the fluid's own equation of state, and never in the dome, even if the fluid serves that."""
         assert self.fluid
-        return self.fluid._transport.domain
+        return _one_phase_states(self.fluid._transport.eos)
 
     def locate(self, table: pd.DataFrame, *, fitting: bool = False) -> Located:
         """While ``fitting``, the phase is a claim about every row; later, a density overrules it."""
@@ -71,7 +73,7 @@ class Coordinates:
         left_out = first_of(no_T, because(described(states).to_numpy() == "", Reason.NO_STATE))
         caveats = _odd_labels(table)
         if self.by_row and np.any(self.Tc > T):
-            eos = self._domain.eos
+            eos = self._states.eos
             rho, p = (_printed(table, name, column(states, name)) for name in ("rho", "p"))
             printed_T, side = Printed(T, self._rounding_of_T(table)), column(states, "side")
             placed, unplaced, across = place(eos, self.Tc - eos.Tc, printed_T, rho, p, side)
@@ -85,15 +87,15 @@ class Coordinates:
 
     def densities(self, states: pd.DataFrame, shift: float = 0.0) -> tuple[Array, Reasons]:
         """Of a pure fluid's states, taken at T - shift; NaN, with the reason, where there is none."""
-        valid, T = self._domain, column(states, "T") - shift
+        flashes, T = self._states.flashes, column(states, "T") - shift
         if not self.has_phases:
-            states = states.assign(rho=valid.eos.rhoc, p=np.nan, side=0)
+            states = states.assign(rho=self._states.eos.rhoc, p=np.nan, side=0)
         given, p, side = (column(states, name) for name in ("rho", "p", "side"))
         at_p, saturated = np.isnan(given) & ~np.isnan(p), np.isnan(given) & np.isnan(p) & (side != 0)
         with np.errstate(all="ignore"):
-            _, rho, faults = valid.from_density(T, given.copy())
-            _, rho[at_p], faults[at_p] = valid.from_pressure(T[at_p], p[at_p], side[at_p])
-            _, rho[saturated], faults[saturated] = valid.saturated(T[saturated], side[saturated])
+            _, rho, faults = flashes["T", "rho"](T, given.copy())
+            _, rho[at_p], faults[at_p] = flashes["T", "p", "phase"](T[at_p], p[at_p], side[at_p])
+            _, rho[saturated], faults[saturated] = flashes["T", "phase"](T[saturated], side[saturated])
         known = _REASONS if self.has_phases else _REASONS | {Fault.TWO_PHASE: Reason.BELOW_TC}
         reasons: Reasons = np.array([None, *map(known.get, Fault)])
         return np.where(faults == 0, rho, np.nan), reasons[faults]
@@ -103,12 +105,13 @@ class Coordinates:
         given = row.iloc[0].dropna().to_dict()
         T, side = given.pop("T", np.nan) - shift, given.pop("side", 0)
         if not self.has_phases:
-            given = {"rho": self._domain.eos.rhoc}
+            given = {"rho": self._states.eos.rhoc}
         elif side and "rho" not in given:
             given["phase"] = WORDS[side]
         try:
             if given and self.fluid:
-                self.fluid.state(T, **given)
+                with silently():
+                    self.fluid.state(T, **given)
         except ValueError as error:
             return str(error).rstrip(".") + (f" (T is less Tc_shift = {shift:.4g} K)" if shift else "")
         return ""

@@ -1,4 +1,4 @@
-"""Fits and scores follow the fluid's own equation of state."""
+"""Fits and scores follow the fluid's own equation of state, and its range."""
 
 import json
 import pickle
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from critvisc import Fluid, datasets, fit
+from critvisc import Fluid, Mixture, datasets, fit
 from critvisc.fitting import FitResult
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -74,3 +74,31 @@ def test_a_row_in_the_crossover_dome_alone_is_left_out(xenon):
     between = pd.DataFrame({"T": T, "rho": (ours + reference) / 2, "eta": 6e-5}, index=["between"])
     with pytest.warns(UserWarning, match="Left out row between.*two-phase"):
         assert fit(pd.concat([table(xenon, "rho"), between]), xenon, free=()).dof == 8
+
+
+def test_a_fluid_that_serves_the_dome_is_fitted_and_scored_without_it():
+    wet, plain = Fluid("CO2", two_phase="homogeneous"), Fluid("CO2")
+    inside = pd.DataFrame({"T": 290.0, "rho": 400.0, "eta": wet.viscosity(290, 400)}, index=["wet"])
+    data = pd.concat([table(Fluid("CO2", qd_inv=0.6e-9), "rho"), inside])
+    with pytest.warns(UserWarning, match="Left out row wet.*two-phase") as caught:
+        assert fit(data, wet).params == fit(data, plain).params
+        pd.testing.assert_frame_equal(datasets.score(data, wet), datasets.score(data, plain))
+    assert len(caught) == 4
+
+
+def test_a_mixture_of_gases_is_refused(xenon):
+    with pytest.raises(ValueError, match="not a Mixture.*datasets.score"):
+        fit(table(xenon, "rho"), Mixture({"CO2": 0.97, "N2": 0.03}))
+
+
+def test_a_thin_gas_beyond_the_equation_is_served_with_the_fluids_own_warning():
+    co, T = Fluid("CO"), np.array([300, 400, 593.52])
+    with pytest.warns(UserWarning, match="beyond the equation of state"):
+        data = pd.DataFrame({"T": T, "p": 1.375e5, "eta": co.viscosity(T, p=1.375e5)})
+    with pytest.warns(UserWarning, match="doubtful in row 2. It lies beyond the equation") as caught:
+        result = fit(data, co, free=())
+        assert result.predict(data) == pytest.approx(data.eta, rel=1e-9, abs=0)
+    assert len(caught) == 2 and result.dof == 3
+    with pytest.warns(UserWarning, match="beyond the equation of state"):
+        assert datasets.score(data, co).loc["all", ["rows", "fluid"]].tolist() == pytest.approx([3, 0])
+    assert np.isnan(result.predict({"T": np.nan, "p": 1e5})).all()
