@@ -85,8 +85,9 @@ def _names(axis: Axis, places: Sequence[float]) -> list[str]:
 
 def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[Json]:
     """Each series of data with its place, words and numbers; with ``withhold``, only the computed ones."""
-    panels = (ax for ax in fig.axes if ax.get_label() != "<colorbar>")
-    for panel, ax in enumerate(panels, 1):
+    scales = [ax for ax in fig.axes if ax.get_label() == "<colorbar>"]
+    z_axis = scales[0].get_ylabel() + scales[0].get_xlabel() if len(scales) == 1 else "contour or shade"
+    for panel, ax in enumerate((ax for ax in fig.axes if ax not in scales), 1):
         x_axis = next(filter(None, (a.get_xlabel() for a in ax.get_shared_x_axes().get_siblings(ax))), "")
         y_axis = next(filter(None, (a.get_ylabel() for a in ax.get_shared_y_axes().get_siblings(ax))), "")
         for number, (series, errors) in enumerate(_data(ax, rows=not withhold), 1):
@@ -94,8 +95,9 @@ def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[Json]:
             if offset is None or (withhold and not computed(series)):
                 continue
             x, y = series.xy.T.tolist()
+            label = series.label or ("" if series.z is None else f"z: {z_axis}")
             yield errors | {
-                "heading": [panel, number, series.label, x_axis, y_axis],
+                "heading": [panel, number, label, x_axis, y_axis],
                 "x": x,
                 "y": y,
                 "z": [] if series.z is None else series.z.tolist(),

@@ -24,6 +24,8 @@ def plain_math(element: Element) -> str:
         return f"sqrt({''.join(parts)})"
     if element.tag == "mspace":
         return " "
+    if element.text in ("ln", "log", "exp"):
+        return f" {element.text} "
     return "".join(parts) or unescape(element.text or "").replace("\N{MINUS SIGN}", "-")
 
 

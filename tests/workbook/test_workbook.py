@@ -130,9 +130,10 @@ def test_export_has_errors_as_columns_plain_axes_and_no_guides(tmp_path):
 def test_export_gives_a_bar_as_its_value_and_name_and_a_pixel_at_its_place(tmp_path):
     fig, (bars, shades) = figure(2)
     bars.barh(["argon", "xenon"], [3, 5], label="rms")
-    fig.colorbar(shades.imshow([[1, 2], [3, 4]], extent=(0, 10, 0, 100)))
+    fig.colorbar(shades.imshow([[1, 2], [3, 4]], extent=(0, 10, 0, 100)), label="error / %")
     rows = csv_of(fig, tmp_path)
     assert rows[["label", "x", "note"]][:2].values.tolist() == [["rms", 3, "argon"], ["rms", 5, "xenon"]]
+    assert set(rows.label[2:]) == {"z: error / %"}
     assert rows[["x", "y", "z"]][2:].values.tolist() == [
         [2.5, 75, 1],
         [7.5, 75, 2],

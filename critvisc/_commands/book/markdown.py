@@ -36,7 +36,7 @@ _MENDS = [
 def _converted(latex: str, display: str) -> str:
     """As the library's own ``convert``, which however leaves the words of \\text{} unescaped."""
     tree = convert_to_element(latex, display=display)
-    typed = escape(plain_math(tree))  # what the search box looks through
+    typed = escape(plain_math(tree).strip())  # what the search box looks through
     for element in tree.iter():
         if element.text:  # it holds characters and their numeric references side by side
             element.text = re.sub("&(?!#x)", "&amp;", element.text).replace("<", "&lt;").replace(">", "&gt;")
