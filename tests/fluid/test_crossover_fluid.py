@@ -144,8 +144,8 @@ def test_away_from_the_critical_point_it_is_the_plain_fluid(name):
     for field in "rho", "h", "s", "cp", "cv":
         assert_array_equal(getattr(ours.state(T, p=p), field), getattr(plain.state(T, p=p), field))
     assert_array_equal(ours.saturation_densities(T[:2]), plain.saturation_densities(T[:2]))
-    for method in "viscosity", "conductivity":
-        assert_allclose(getattr(ours, method)(T, p=p), getattr(plain, method)(T, p=p), rtol=1e-3)
+    assert_array_equal(ours.conductivity(T, p=p), plain.conductivity(T, p=p))
+    assert_allclose(ours.viscosity(T, p=p), plain.viscosity(T, p=p), rtol=1e-3)
 
 
 @pytest.mark.parametrize("name", ["CarbonDioxide", "n-Propane"])

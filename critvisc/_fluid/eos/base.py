@@ -85,6 +85,10 @@ class EquationOfState(Hashable, Protocol):
         """A quick answer, which is checked; with none, or a wrong one, the density is bracketed."""
         return NAN
 
+    def solved_density(self, T: Values, p: Values, low: Values, high: Values) -> Values:
+        """For an equation that is slow for one state: converged densities of the fluid, or else NaN."""
+        return T * NAN
+
 
 def ln_T_span(eos: EquationOfState) -> tuple[float, float]:
     """For tables against ln T, which must hold as far as the equation is ever extrapolated."""

@@ -13,6 +13,7 @@ from critvisc._fluid.float_or_array import (
     Condition,
     Values,
     anywhere,
+    at_chosen,
     is_nan,
     negated,
     one_by_one,
@@ -132,6 +133,8 @@ class Domain:
             low, high = where(above > 0, liquid, low), where(above < 0, vapour, high)
 
         search = (faults == 0) & is_nan(rho)
+        rho = where(search, at_chosen(search, eos.solved_density, T, p, low, high), rho)
+        search = search & is_nan(rho)
         found, solid = one_by_one(search, self._density, 2, T, p, low, high)
         rho = where(search, found, rho)
         return T, rho, flag(flag(faults, solid == 1, Fault.SOLID), is_nan(rho), Fault.FAILED)

@@ -61,7 +61,7 @@ class Isobars:
         """(T, rho, fault)."""
         eos, domain = self.eos, self.domain
         low, high, side = domain.T_lowest, domain.T_max, 0
-        start = eos.Tc * (1 + 1e-6), eos.rhoc
+        start = eos.Tc * (1.06 if eos.true_exponents else 1 + 1e-6), eos.rhoc  # clear of a diverging cv
         if not is_nan(boiling := self.saturation_temperature(p)) and p >= self.p_triple * (1 - 1e-9):
             vapour, liquid = eos.saturation_densities(boiling)
             top, bottom = (self.caloric(boiling, rho, kind) for rho in (vapour, liquid))

@@ -46,6 +46,10 @@ class Fluctuations:
         xi = core.correlation_length(excess, xi0=c["xi0"], Gamma=c["Gamma"], nu=c["nu"], gamma=c["gamma"])
         return python_float(xi)
 
+    def true_share(self, T: Values, rho: Values) -> Values | float:
+        """The weight of the true critical behaviour, in an equation of state that has it."""
+        return 1.0
+
     def correlation_length(self, T: Values, rho: Values, chi: Values) -> Values:
         return self.length(self.excess(T, rho, chi))
 

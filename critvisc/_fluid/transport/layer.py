@@ -40,7 +40,8 @@ def _refuse_analytic(transport: Transport, T: Array, rho: Array, height: Array) 
         raise ValueError(
             f"a layer of {eos.name} {height[first]:g} m high at T = {T[first]:.9g} K, "
             f"rho = {rho[first]:.9g} kg/m3 is stratified so near the critical point that the reference "
-            "equation of state has the wrong compressibility. Add scaled=True to the arguments of Fluid."
+            "equation of state has the wrong compressibility. Add scaled=True to the arguments of Fluid, "
+            "or eos='crossover'."
         )
 
 

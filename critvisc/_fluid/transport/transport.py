@@ -186,12 +186,14 @@ class Transport:
             return where(points.xi == INF, INF, positive_or_nan(total))
         if self.route.conductivity_model == "1988":
             return points.background(correlation) + self._full_1988(points)
-        if self.true_exponents:  # as the Stokes-Einstein law has it
+        if self.scaled:  # as the Stokes-Einstein law has it
             eta = self.viscosity(points)
         elif correlation.divides_by_enhanced_viscosity:
             eta = points.background(denominator or viscosity) * self.enhancement(points)
         else:
             eta = points.background(denominator or viscosity)
+        if self.eos.true_exponents and anywhere(share := self._thermal.true_share(points.T, points.rho)):
+            eta = eta ** (1 - share) * self.viscosity(points) ** share  # far out, as the correlation has it
         return points.background(correlation) + self._thermal.simplified_conductivity(
             points.T, points.rho, points.chi, points.cp, points.cv, eta
         )

@@ -21,18 +21,23 @@ class TrueFluctuations(Fluctuations):
         self._xi0 = xi0
         self._Gamma = eos.parameters.Gamma * self.unit * eos.rhoc**2 / eos.pc  # in the unit of chi
 
+    def true_share(self, T: Values, rho: Values) -> Values | float:
+        if not anywhere(near := self.eos.is_near(T, rho)):
+            return 0.0
+        outer = reference_share(*self.eos.energy.units.reduced(T, rho), self.eos.parameters.width)
+        return where(near, 1 - outer.f, 0.0)
+
     def correlation_length(self, T: Values, rho: Values, chi: Values) -> Values:
         eos, excess = self.eos, self.excess(T, rho, chi)
         outer = self.length(excess)
-        if not anywhere(near := eos.is_near(T, rho) & (excess < INF)):
+        if not anywhere(share := self.true_share(T, rho)):
             return outer
         (tau, drho), scaled = eos.energy.units.reduced(T, rho), excess / self._Gamma
         # 0 on the critical isochore, about 0.6 on the critical isotherm, and 1 on the dome:
         angle = abs((drho - eos.parameters.d1 * tau) / eos.parameters.B) ** (GAMMA / BETA)
         angle = angle * scaled * SUSCEPTIBILITY_RATIO
         inner = self._xi0 * scaled ** (NU / GAMMA) * (1 + (_ON_DOME - 1) * angle)
-        share = reference_share(tau, drho, eos.parameters.width).f
-        return where(near, inner ** (1 - share) * outer**share, outer)
+        return where(excess < INF, inner**share * outer ** (1 - share), outer)
 
 
 def fluctuations_of(eos: EquationOfState, constants: dict[str, float], xi0: float) -> Fluctuations:

@@ -12,11 +12,21 @@ from critvisc._fluid.eos.base import EquationOfState, Response, Thermo
 from critvisc._fluid.eos.crossover.dome import Dome
 from critvisc._fluid.eos.crossover.energy import OUTER, Energy, Parameters, distance_squared
 from critvisc._fluid.eos.crossover.landau import ALPHA, Landau
-from critvisc._fluid.float_or_array import Condition, Values, anywhere, at_chosen, where
+from critvisc._fluid.float_or_array import (
+    NAN,
+    Condition,
+    Values,
+    anywhere,
+    at_chosen,
+    one_by_one,
+    positive_or_nan,
+    where,
+)
 from critvisc._paths import DATA
 
 TWO_SCALE_FACTOR = 0.0188  # alpha A+ xi0^3 pc / (kB Tc), which is universal
-_STEPS = 60  # of Newton's method for the density; three are usual, and twenty at the critical point's door
+_STEPS = 60  # of Newton's method for the density; three are usual, and twenty very close in
+_PRESSURES = 0.6  # the blend lies within this share of pc
 _Record = TypeVar("_Record", bound=Response)
 
 
@@ -40,50 +50,48 @@ class Crossover(EquationOfState):
 
     def is_near(self, T: Values, rho: Values) -> Condition:
         """Whether the model has any share in a state."""
-        if not anywhere(possible := (self._coldest < T) & (self._warmest > T)):
-            return possible
+        if type(T) is float and not self._coldest < T < self._warmest:
+            return False
         return distance_squared(*self.energy.units.reduced(T, rho), self.parameters.width) < OUTER**2
 
     def at(self, T: Values, rho: Values) -> Thermo[Values]:
         near = self.is_near(T, rho)
-        if not isinstance(T, np.ndarray):
-            return self.energy.state(T, rho) if near else self.reference.at(T, rho)
-        return self._amended(self.reference.at(T, rho), near)
+        if type(T) is np.ndarray:
+            return self._amended(self.reference.at(T, rho), near)
+        return self.energy.state(T, rho) if near else self.reference.at(T, rho)
 
     def response(self, T: Values, rho: Values, further: tuple[str, ...] = ()) -> Response[Values]:
-        return self._amended(self.reference.response(T, rho, further), self.is_near(T, rho))
+        near = self.is_near(T, rho)
+        if type(T) is np.ndarray:
+            return self._amended(self.reference.response(T, rho, further), near)
+        return self.energy.state(T, rho) if near else self.reference.response(T, rho, further)
 
     def _amended(self, record: _Record, near: Condition) -> _Record:
-        """The reference equation's record, overwritten at the states that are near."""
-        if not anywhere(near):
-            return record
-        many = isinstance(near, np.ndarray)
-        own = self.energy.state(*((record.T[near], record.rho[near]) if many else (record.T, record.rho)))
-        for name in {field.name for field in fields(record)} - {"T", "rho", "readings"}:
-            if many:
+        """The reference equation's record of many states, overwritten at those that are near."""
+        if near.any():
+            own = self.energy.state(record.T[near], record.rho[near])
+            for name in {field.name for field in fields(record)} - {"T", "rho", "readings"}:
                 getattr(record, name)[near] = getattr(own, name)
-            else:
-                setattr(record, name, getattr(own, name))
         return record
 
     @cached_property
     def _dome(self) -> Dome:
         return Dome(self.energy)
 
-    def _has_own_dome(self, T: Values) -> Condition:
-        possible = (self._coldest < T) & (self.Tc > T)
-        return possible & (self._dome.T_lowest < T) if anywhere(possible) else possible
-
     def saturation_densities(self, T: Values) -> tuple[Values, Values]:
-        vapour, liquid = self.reference.saturation_densities(T)
-        if not anywhere(own := self._has_own_dome(T)):
-            return vapour, liquid
-        thin, dense = self._dome.densities(where(own, T, self.Tc))
-        return where(own, thin, vapour), where(own, dense, liquid)
+        outer = self.reference.saturation_densities(T)
+        if not anywhere(close := (self._coldest < T) & (self.Tc > T)):
+            return outer
+        own = close & (self._dome.T_lowest < T)
+        vapour, liquid = self._dome.densities(where(own, T, self.Tc))
+        return where(own, vapour, outer[0]), where(own, liquid, outer[1])
 
     def saturation_pressure(self, T: Values) -> Values:
-        p, own = self.reference.saturation_pressure(T), self._has_own_dome(T)
-        return where(own, at_chosen(own, self._dome.pressure, T), p) if anywhere(own) else p
+        outer = self.reference.saturation_pressure(T)
+        if not anywhere(close := (self._coldest < T) & (self.Tc > T)):
+            return outer
+        own = close & (self._dome.T_lowest < T)
+        return where(own, self._dome.pressure(where(own, T, self.Tc)), outer)
 
     @property
     def printed_critical_point(self) -> tuple[float, float, float]:
@@ -97,22 +105,26 @@ class Crossover(EquationOfState):
         return self.reference.melting_temperature(p)
 
     def guess_density(self, T: float, p: float) -> float:
-        """The reference equation's, taken on by Newton's method and kept on its side of the dome."""
-        rho = self.reference.guess_density(T, p)
-        if not self.is_near(T, rho):
-            return rho
-        low, high = 0.3 * self.rhoc, 1.7 * self.rhoc
-        if self.Tc > T:
-            vapour, liquid = self.saturation_densities(T)
-            low, high = (liquid, high) if p > self.saturation_pressure(T) else (low, vapour)
+        return self.reference.guess_density(T, p)
+
+    def solved_density(self, T: Values, p: Values, low: Values, high: Values) -> Values:
+        """Around the blend, by Newton's method from the reference equation's, on all states at once."""
+        moving = (self._coldest < T) & (self._warmest > T) & (abs(p / self.pc - 1) < _PRESSURES)
+        if not anywhere(moving):
+            return T * NAN
+        (rho,) = one_by_one(moving, lambda T, p: [self.guess_density(T, p)], 1, T, p)
         for _ in range(_STEPS):
-            found = self.at(T, min(max(rho, low), high))
-            if not found.dp_drho > 0:
+            start = where(rho < low, low, where(rho > high, high, rho))
+            step = at_chosen(moving, self._step, T, p, start)
+            rho = where(moving, start + step, rho)
+            moving = abs(step) > 1e-6 * abs(rho - self.rhoc) + 1e-10 * rho  # the next would be its square
+            if not anywhere(moving):
                 break
-            rho = found.rho + (p - found.p) / found.dp_drho
-            if abs(rho - found.rho) < 1e-4 * abs(rho - self.rhoc) + 1e-9 * rho:  # next comes its square
-                break
-        return rho
+        return where(moving | (rho < low) | (rho > high), NAN, rho)
+
+    def _step(self, T: Values, p: Values, rho: Values) -> Values:
+        found = self.response(T, rho)
+        return (p - found.p) / positive_or_nan(found.dp_drho)
 
 
 @cache
