@@ -8,15 +8,16 @@ import pint
 import pint_pandas
 import pytest
 import xarray as xr
+from chosen_fluids import on_demand
 from CoolProp.CoolProp import PropsSI
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from critvisc import Fluid, datasets, fit, read_measurements
+from critvisc import datasets, fit, read_measurements
 
 Q = pint.get_application_registry().Quantity
-FLUIDS = {name: Fluid(name) for name in ("CO2", "R134a")}
+FLUIDS = {name: on_demand(name) for name in ("CO2", "R134a")}
 UNITS = {  # the SI unit first
     "T": ["K", "degC", "degF", "mK"],
     "p": ["Pa", "bar", "MPa", "psi", "atm"],
@@ -53,7 +54,7 @@ TABLES = {"series": [dict, pd.DataFrame], "xarray": [dict, xr.Dataset], "list": 
 def runs(draw):
     """Six states in SI, with densities from CoolProp itself, and the same as a user might hold them."""
     name, fixed_by = draw(st.sampled_from(list(FLUIDS))), draw(st.sampled_from(["rho", "p", "saturation"]))
-    fluid, phases = FLUIDS[name], list(SPELLINGS)[: 2 if fixed_by == "saturation" else 3]
+    fluid, phases = FLUIDS[name](), list(SPELLINGS)[: 2 if fixed_by == "saturation" else 3]
     rows = []
     for _ in range(6):
         phase, away = draw(st.sampled_from(phases)), draw(st.integers(1, 997)) / 1e4

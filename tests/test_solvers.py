@@ -16,18 +16,18 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from chosen_fluids import on_demand
 from CoolProp.CoolProp import PropsSI
 from examples import ROOT, python_blocks, succeed
 from numpy.testing import assert_allclose
 
-from critvisc import Fluid
 from critvisc.workbook import saved_run
 
 pytestmark = pytest.mark.slow
 
 SCRIPT = ROOT / "examples" / "heated_pipe" / "heated_pipe.py"
 pipe = SimpleNamespace(**runpy.run_path(str(SCRIPT)))
-CO2, P = Fluid("CO2"), 7.6e6
+CO2, P = on_demand("CO2"), 7.6e6
 
 
 def installed(patch, name, program):
@@ -60,18 +60,18 @@ def openmodelica(monkeypatch):
 def errors_in_openfoam(solution):
     """Of the solver's own fields, against the fluid at the solver's temperatures."""
     T = pipe.field(solution, "T")
-    state = CO2.state(T, p=P)
-    assert T.min() < CO2.pseudocritical_temperature(P) < T.max()
+    state = CO2().state(T, p=P)
+    assert T.min() < CO2().pseudocritical_temperature(P) < T.max()
     truths = {
         "thermo:rho": state.rho,
-        "thermo:mu": CO2.viscosity(T, state.rho),
-        "thermo:alpha": CO2.conductivity(T, state.rho) / state.cp,
+        "thermo:mu": CO2().viscosity(T, state.rho),
+        "thermo:alpha": CO2().conductivity(T, state.rho) / state.cp,
     }
     errors = {name: abs(pipe.field(solution, name) / truth - 1).max() for name, truth in truths.items()}
     header = (solution.parent / "constant" / "thermophysicalProperties").read_text("utf-8")
     h = pipe.field(solution, "h") + float(re.search(r"add (\S+) J/kg", header)[1])
     errors["h"] = abs(h - state.h).max() / np.ptp(state.h)
-    return errors | {"energy": abs(pipe.energy_imbalance(solution, CO2, P))}
+    return errors | {"energy": abs(pipe.energy_imbalance(solution, CO2(), P))}
 
 
 def case_with(text, folder):
@@ -82,7 +82,7 @@ def case_with(text, folder):
 
 @pytest.fixture
 def exported(tmp_path):
-    CO2.tabulate(p=P, T=(280, 400)).to_openfoam(tmp_path / "table")
+    CO2().tabulate(p=P, T=(280, 400)).to_openfoam(tmp_path / "table")
     return (tmp_path / "table").read_text("utf-8")
 
 
@@ -94,12 +94,12 @@ def test_the_example_runs_and_openfoam_has_the_fluids_values(openfoam, tmp_path)
 
 
 def test_a_coarse_even_table_fails_each_of_those_checks(openfoam, exported, tmp_path):
-    state = CO2.state(T := np.arange(280.0, 401.0), p=P)
+    state = CO2().state(T := np.arange(280.0, 401.0), p=P)
     columns = {
         "rho": state.rho,
         "Cp": state.cp,
-        "mu": CO2.viscosity(T, p=P),
-        "kappa": CO2.conductivity(T, p=P),
+        "mu": CO2().viscosity(T, p=P),
+        "kappa": CO2().conductivity(T, p=P),
     }
     for keyword, values in columns.items():
         rows = " ".join(f"({at} {value})" for at, value in zip(T, values, strict=True))
@@ -117,7 +117,7 @@ def test_the_real_pressure_loses_heat_as_the_file_warns(openfoam, exported, tmp_
     for name, old, new in edits:
         (case / name).write_text((case / name).read_text().replace(old, new))
     solution = pipe.solve(case)
-    lost = -pipe.energy_imbalance(solution, CO2, P)
+    lost = -pipe.energy_imbalance(solution, CO2(), P)
     print(lost, pipe.field(solution, "T", "wall").max())
     assert lost > 0.1
 
@@ -180,7 +180,7 @@ end Cooler;
     ids=["grid", "isobar"],
 )
 def test_openmodelica_reads_every_table_to_the_stated_error(openmodelica, p, along_the_cooler, tmp_path):
-    stated = CO2.tabulate(p=p, h=(250e3, 500e3)).to_modelica(tmp_path / "co2.txt")
+    stated = CO2().tabulate(p=p, h=(250e3, 500e3)).to_modelica(tmp_path / "co2.txt")
     names = re.findall(r"^double (\w+)", (tmp_path / "co2.txt").read_text("utf-8"), re.MULTILINE)
     lookups = (f'parameter Table of_{x} = Table("{x}"); Real {x} = at(of_{x}, p, h);' for x in names)
     model = MODEL.replace("FILE", (tmp_path / "co2.txt").as_posix()).replace("PRESSURE", along_the_cooler)
@@ -191,14 +191,14 @@ def test_openmodelica_reads_every_table_to_the_stated_error(openmodelica, p, alo
     assert "finished successfully" in said, said
 
     rows = pd.read_csv(tmp_path / "Cooler_res.csv")
-    state = CO2.state(p=rows.get("p", p), h=rows["h"])
+    state = CO2().state(p=rows.get("p", p), h=rows["h"])
     methods = {
         "eta": "viscosity",
         "conductivity": "conductivity",
         "Pr": "prandtl",
         "speed_of_sound": "speed_of_sound",
     }
-    truths = {name: getattr(CO2, method)(state.T, state.rho) for name, method in methods.items()}
+    truths = {name: getattr(CO2(), method)(state.T, state.rho) for name, method in methods.items()}
     truths |= {name: getattr(state, name) for name in ("T", "rho", "cp", "cv")}
     errors = {name: abs(rows[name] / truth - 1).max() for name, truth in truths.items()}
     errors["entropy"] = abs(rows["entropy"] - state.s).max() / 188.9
@@ -217,7 +217,7 @@ def test_the_tespy_recipe_puts_our_viscosity_into_the_network():
 
     ends = ours["inlet"], ours["outlet"]
     p, h = np.array([[end.p.val_SI, end.h.val_SI] for end in ends]).T
-    viscosity = CO2.viscosity(p=p, h=h)
+    viscosity = CO2().viscosity(p=p, h=h)
     assert_allclose([end.calc_viscosity() for end in ends], viscosity, rtol=1e-9)
     # In turbulent flow the friction goes about as the viscosity to the power 0.2.
     enhancement = viscosity.mean() / PropsSI("V", "P", p, "H", h, "CO2").mean()
@@ -225,7 +225,7 @@ def test_the_tespy_recipe_puts_our_viscosity_into_the_network():
     assert enhancement > 1.01 and enhancement**0.1 < rise < enhancement**0.25
 
     engine = ours["CritviscWrapper"]("CO2")
-    assert engine.viscosity_pQ(7e6, 1) == CO2.viscosity(p=7e6, phase="vapour")
-    assert engine.viscosity_pT(8e6, 308) == CO2.viscosity(308, p=8e6)
-    assert engine.conductivity_pT(8e6, 308) == CO2.conductivity(308, p=8e6)
-    assert engine.conductivity_ph(8e6, 340e3) == CO2.conductivity(p=8e6, h=340e3)
+    assert engine.viscosity_pQ(7e6, 1) == CO2().viscosity(p=7e6, phase="vapour")
+    assert engine.viscosity_pT(8e6, 308) == CO2().viscosity(308, p=8e6)
+    assert engine.conductivity_pT(8e6, 308) == CO2().conductivity(308, p=8e6)
+    assert engine.conductivity_ph(8e6, 340e3) == CO2().conductivity(p=8e6, h=340e3)

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import iapws
 import numpy as np
 import pytest
+from chosen_fluids import on_demand
 from CoolProp.CoolProp import PropsSI, set_reference_state
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,7 +14,7 @@ from numpy.testing import assert_allclose
 
 from critvisc import Fluid
 
-CO2, WATER = Fluid("CO2"), Fluid("water")
+CO2, WATER = on_demand("CO2"), on_demand("water")
 
 
 @pytest.fixture
@@ -63,8 +64,11 @@ def test_a_fluid_keeps_the_reference_state_that_it_was_made_in(ashrae):
     check(Fluid("R134a"), old)
 
 
-@given(st.sampled_from([CO2, WATER, Fluid("He"), Fluid("R134a")]), st.floats(0.75, 1.9), st.floats(-6, 2))
-def test_rho_and_u_give_back_the_state(fluid, reduced_T, ln_reduced_p):
+@given(
+    st.sampled_from([CO2, WATER, on_demand("He"), on_demand("R134a")]), st.floats(0.75, 1.9), st.floats(-6, 2)
+)
+def test_rho_and_u_give_back_the_state(make, reduced_T, ln_reduced_p):
+    fluid = make()
     T, p = reduced_T * fluid.Tc, np.exp(ln_reduced_p) * fluid.pc * 1.001
     state = fluid.state(T, p=p)
     assert state.u == pytest.approx(state.h - p / state.rho, rel=1e-9, abs=1e-3)
@@ -75,14 +79,19 @@ def test_rho_and_u_give_back_the_state(fluid, reduced_T, ln_reduced_p):
 @pytest.mark.parametrize("method", ["viscosity", "conductivity", "prandtl", "speed_of_sound"])
 def test_rho_and_u_serve_saturated_near_critical_and_cold_states(method):
     T = np.array([273.15, 275, 280, 647.0, 647.0, 647.1, 252])
-    rho = [*WATER.density(T[:3], 101325), *WATER.saturation_densities(647.0), 322, WATER.density(252, 2.05e8)]
-    function = getattr(WATER, method)
-    assert_allclose(function(rho=rho, u=WATER.state(T, rho).u), function(T, rho), rtol=1e-6)
+    rho = [
+        *WATER().density(T[:3], 101325),
+        *WATER().saturation_densities(647.0),
+        322,
+        WATER().density(252, 2.05e8),
+    ]
+    function = getattr(WATER(), method)
+    assert_allclose(function(rho=rho, u=WATER().state(T, rho).u), function(T, rho), rtol=1e-6)
 
 
 def test_the_instruments_take_rho_and_u():
-    u = CO2.state(305.0, 400.0).u
-    assert CO2.decay_rate(rho=400.0, u=u, q=1e7) == pytest.approx(CO2.decay_rate(305.0, 400.0, q=1e7))
+    u = CO2().state(305.0, 400.0).u
+    assert CO2().decay_rate(rho=400.0, u=u, q=1e7) == pytest.approx(CO2().decay_rate(305.0, 400.0, q=1e7))
 
 
 @pytest.mark.parametrize(
@@ -97,18 +106,18 @@ def test_the_instruments_take_rho_and_u():
 )
 def test_a_wrong_rho_and_u_are_explained(state, message):
     with pytest.raises(ValueError, match=message):
-        CO2.viscosity(**state)
+        CO2().viscosity(**state)
 
 
 def test_an_array_of_rho_and_u_keeps_its_good_states():
     with pytest.warns(UserWarning, match="1 of 3 states"):
-        found = CO2.viscosity(rho=400.0, u=[3.4e5, np.nan, 2e5])
+        found = CO2().viscosity(rho=400.0, u=[3.4e5, np.nan, 2e5])
     assert np.isnan(found).tolist() == [False, True, True]
 
 
 @pytest.mark.parametrize(("T", "rho"), [(300, 996.556), (500, 4.532), (647, 358), (648, 322), (900, 870.769)])
 def test_the_speed_of_sound_is_that_of_iapws_95(T, rho):
-    assert WATER.speed_of_sound(T, rho) == pytest.approx(iapws.IAPWS95(T=T, rho=rho).w, rel=1e-7)
+    assert WATER().speed_of_sound(T, rho) == pytest.approx(iapws.IAPWS95(T=T, rho=rho).w, rel=1e-7)
 
 
 @pytest.mark.parametrize("name", ["CO2", "He", "Krypton", "R134a"])
@@ -121,8 +130,11 @@ def test_the_speed_of_sound_is_the_slope_of_an_isentrope(name):
 
 
 @pytest.mark.filterwarnings("ignore:.*states have no value")
-@pytest.mark.parametrize("fluid", [CO2, Fluid("CO2", scaled=True), Fluid("N2")], ids=["CO2", "scaled", "N2"])
-def test_many_pseudocritical_temperatures_are_those_found_one_by_one(fluid):
+@pytest.mark.parametrize(
+    "make", [CO2, on_demand("CO2", scaled=True), on_demand("N2")], ids=["CO2", "scaled", "N2"]
+)
+def test_many_pseudocritical_temperatures_are_those_found_one_by_one(make):
+    fluid = make()
     p = np.random.default_rng(0).permutation(fluid.pc * (1 + np.geomspace(1e-6, 12, 600)))
     together = fluid.pseudocritical_temperature(p)[:40]
     assert_allclose(together, [fluid.pseudocritical_temperature([one])[0] for one in p[:40]], rtol=1e-8)
@@ -130,9 +142,9 @@ def test_many_pseudocritical_temperatures_are_those_found_one_by_one(fluid):
 
 def test_of_twin_peaks_the_higher_is_found():
     p = np.linspace(7.4e6, 8.6e6, 200)
-    found = CO2.state(CO2.pseudocritical_temperature(p), p=p)
+    found = CO2().state(CO2().pseudocritical_temperature(p), p=p)
     for index in range(0, 200, 20):
-        rho = np.linspace(0.95, 1.05, 101) * CO2.rhoc
+        rho = np.linspace(0.95, 1.05, 101) * CO2().rhoc
         assert PropsSI("C", "P", p[index], "D", rho, "CO2").max() <= found.cp[index] * (1 + 1e-6)
 
 

@@ -3,6 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
+from chosen_fluids import on_demand
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.constants import Boltzmann
@@ -12,8 +13,8 @@ import critvisc_core as core
 from critvisc import Fluid
 from critvisc._fluid.transport.frequency import relaxation_integral
 
-XENON, CO2 = Fluid("xenon", scaled=True), Fluid("CO2", scaled=True)
-ROUTES = [XENON, CO2, Fluid("water"), Fluid("krypton", scaled=True), Fluid("nitrogen", qd_inv=0)]
+XENON, CO2 = on_demand("xenon", scaled=True), on_demand("CO2", scaled=True)
+ROUTES = [XENON, CO2, on_demand("water"), on_demand("krypton", scaled=True), on_demand("nitrogen", qd_inv=0)]
 TABLE = {  # from a separate program
     0.01: 0.00001273 - 0.00101960j,
     1: 0.02679691 - 0.07252093j,
@@ -34,9 +35,9 @@ def decay_time(fluid, T, rho):
 @pytest.mark.parametrize("a", TABLE)
 def test_the_integral_and_the_method_meet_the_table(a):
     assert abs(relaxation_integral(a) - TABLE[a]) < 1e-8
-    state, x_eta = isochore(XENON, 1e-8), XENON.constants["x_eta"]
-    eta = XENON.complex_viscosity(*state, frequency=a / (2 * np.pi * decay_time(XENON, *state)), A=1)
-    assert abs(-np.log(eta / XENON.viscosity(*state)) * (3 + x_eta) / (3 * x_eta) - TABLE[a]) < 1e-8
+    state, x_eta = isochore(XENON(), 1e-8), XENON().constants["x_eta"]
+    eta = XENON().complex_viscosity(*state, frequency=a / (2 * np.pi * decay_time(XENON(), *state)), A=1)
+    assert abs(-np.log(eta / XENON().viscosity(*state)) * (3 + x_eta) / (3 * x_eta) - TABLE[a]) < 1e-8
 
 
 @pytest.mark.parametrize("a", [1e-9, 1e-4, 0.3, 7, 2e3, 1e6, 1e12, 1e17, 1e19, 1e30])
@@ -57,7 +58,7 @@ def test_the_integral_against_mpmath(a):
 
 @pytest.mark.parametrize(("t", "hertz", "percent"), [(1e-5, 12, 0.14), (1e-6, 12, 4.4), (1e-4, 4e4, 3.1)])
 def test_xenon_falls_below_its_static_viscosity_as_a_separate_program_found(t, hertz, percent):
-    xenon, state = Fluid("xenon", scaled=True, x_eta=0.069), isochore(XENON, t)
+    xenon, state = Fluid("xenon", scaled=True, x_eta=0.069), isochore(XENON(), t)
     loss = 1 - xenon.complex_viscosity(*state, frequency=hertz).real / xenon.viscosity(*state)
     assert float(f"{100 * loss:.2g}") == percent
 
@@ -80,15 +81,16 @@ def test_the_critical_point_is_the_limit_of_its_neighbourhood(name):
 
 
 def test_the_1988_route_takes_the_critical_point_from_the_1981_function():
-    at = CO2.complex_viscosity(*isochore(CO2, 0), frequency=1e3)
+    at = CO2().complex_viscosity(*isochore(CO2(), 0), frequency=1e3)
     by_1981 = Fluid("CO2", scaled=True, model="1981")
-    assert at == pytest.approx(by_1981.complex_viscosity(*isochore(CO2, 0), frequency=1e3), rel=1e-12)
-    near = CO2.complex_viscosity(*isochore(CO2, [1e-6, 1e-8]), frequency=1e3)
+    assert at == pytest.approx(by_1981.complex_viscosity(*isochore(CO2(), 0), frequency=1e3), rel=1e-12)
+    near = CO2().complex_viscosity(*isochore(CO2(), [1e-6, 1e-8]), frequency=1e3)
     assert (at.real / near.real - 1).round(2).tolist() == [0.04, 0.06]  # the step that the docs own up to
 
 
 @given(st.sampled_from(ROUTES), st.floats(-9, -0.3), st.floats(0.3, 1.9), st.floats(-3, 13))
-def test_it_lies_between_the_background_and_the_static_value_and_is_elastic(fluid, log_t, density, log_f):
+def test_it_lies_between_the_background_and_the_static_value_and_is_elastic(make, log_t, density, log_f):
+    fluid = make()
     state = fluid.Tc * (1 + 10**log_t), fluid.rhoc * density
     static, slow, fast = fluid.complex_viscosity(*state, frequency=[0, 10**log_f, 2 * 10**log_f])
     assert static.real == pytest.approx(fluid.viscosity(*state), rel=1e-13) and static.imag == 0
@@ -99,9 +101,9 @@ def test_it_lies_between_the_background_and_the_static_value_and_is_elastic(flui
 
 
 def test_beyond_its_range_the_background_remains_and_the_elastic_part_fades():
-    state = isochore(XENON, 1e-6)
-    fast, faster, absurd = XENON.complex_viscosity(*state, frequency=[1e10, 1e11, 1e308])
-    assert fast.real == faster.real == absurd == XENON.background_viscosity([state[0]], state[1])[0]
+    state = isochore(XENON(), 1e-6)
+    fast, faster, absurd = XENON().complex_viscosity(*state, frequency=[1e10, 1e11, 1e308])
+    assert fast.real == faster.real == absurd == XENON().background_viscosity([state[0]], state[1])[0]
     assert fast.imag / faster.imag == pytest.approx(10, rel=0.06)
 
 
@@ -121,15 +123,17 @@ def with_both_lengths(fluid, T, rho, hertz):
 
 @pytest.mark.parametrize(("hertz", "percent"), [(12, 0.1), (1e3, 0.4), (4e4, 1), (1e6, 3)])
 def test_the_stated_error_of_leaving_out_qc_and_qd(hertz, percent):
-    T, rho = isochore(XENON, np.geomspace(1e-7, 1e-1, 25))
-    full = [with_both_lengths(XENON, one, rho, hertz) for one in T]
-    worst = np.abs(XENON.complex_viscosity(T, rho, frequency=hertz) / full - 1).max()
+    T, rho = isochore(XENON(), np.geomspace(1e-7, 1e-1, 25))
+    full = [with_both_lengths(XENON(), one, rho, hertz) for one in T]
+    worst = np.abs(XENON().complex_viscosity(T, rho, frequency=hertz) / full - 1).max()
     assert float(f"{100 * worst:.1g}") == percent
 
 
 def test_only_the_product_of_the_factor_and_the_frequency_counts():
-    state = isochore(XENON, 1e-6)
-    assert XENON.complex_viscosity(*state, frequency=12) == XENON.complex_viscosity(*state, frequency=24, A=1)
+    state = isochore(XENON(), 1e-6)
+    assert XENON().complex_viscosity(*state, frequency=12) == XENON().complex_viscosity(
+        *state, frequency=24, A=1
+    )
 
 
 def test_without_an_enhancement_nothing_depends_on_frequency():

@@ -3,11 +3,11 @@
 import numpy as np
 import pint
 import pytest
-from chosen_fluids import swept
+from chosen_fluids import on_demand, swept
 
 from critvisc import Fluid
 
-CO2, UNITS = Fluid("CO2", scaled=True), pint.UnitRegistry()
+CO2, UNITS = on_demand("CO2", scaled=True), pint.UnitRegistry()
 SETTINGS = {
     "complex_viscosity": ("frequency", 4e4),
     "decay_rate": ("q", 2e7),
@@ -16,19 +16,19 @@ SETTINGS = {
 each_method = pytest.mark.parametrize("method", SETTINGS)
 
 
-def call(method, *state, fluid=CO2, times=1, **more):
+def call(method, *state, fluid=None, times=1, **more):
     name, value = SETTINGS[method]
-    return getattr(fluid, method)(*state, **{name: value * np.asarray(times)} | more)
+    return getattr(fluid or CO2(), method)(*state, **{name: value * np.asarray(times)} | more)
 
 
 @each_method
 def test_every_form_of_a_state(method):
-    s = CO2.state(304.3, 500)
+    s = CO2().state(304.3, 500)
     expected = call(method, s.T, s.rho)
     assert type(expected) is (complex if method == "complex_viscosity" else float)
     for form in [{"T": s.T}, {"h": s.h}, {"s": s.s}]:
         assert call(method, p=s.p, **form) == pytest.approx(expected, rel=1e-7, abs=0)
-    vapour = CO2.state(304, phase="vapour")
+    vapour = CO2().state(304, phase="vapour")
     for form in [{"T": 304}, {"p": vapour.p}]:
         assert call(method, phase="vapour", **form) == pytest.approx(
             call(method, 304, vapour.rho), rel=1e-7, abs=0
@@ -47,8 +47,8 @@ def test_all_arguments_broadcast(method):
 
 
 def test_the_time_factor_broadcasts_too():
-    one_loop, measured = CO2.complex_viscosity(304.14, 467, frequency=4e4, A=[1, 2])
-    assert measured == pytest.approx(CO2.complex_viscosity(304.14, 467, frequency=4e4), rel=1e-13, abs=0)
+    one_loop, measured = CO2().complex_viscosity(304.14, 467, frequency=4e4, A=[1, 2])
+    assert measured == pytest.approx(CO2().complex_viscosity(304.14, 467, frequency=4e4), rel=1e-13, abs=0)
     assert measured.real < one_loop.real
 
 
@@ -69,18 +69,18 @@ def test_a_bad_state_raises_alone_and_is_nan_among_others(method):
 def test_a_bad_setting_is_refused_by_name(method, bad):
     name, _ = SETTINGS[method]
     with pytest.raises(ValueError, match=f"^{name} .*must be"):
-        getattr(CO2, method)(305, 467, **{name: bad})
+        getattr(CO2(), method)(305, 467, **{name: bad})
 
 
 @pytest.mark.parametrize("bad", [0, -2, np.inf, "two", None, UNITS("2 s")])
 def test_a_bad_time_factor_is_refused(bad):
     with pytest.raises(ValueError, match=r"^A = .* must be a positive"):
-        CO2.complex_viscosity(305, 467, frequency=12, A=bad)
+        CO2().complex_viscosity(305, 467, frequency=12, A=bad)
 
 
 def test_an_absurd_height_is_refused():
     with pytest.raises(ValueError, match="from 0 to 10000 m; lengths are in metres"):
-        CO2.layer_viscosity(305, 467, height=1e6)
+        CO2().layer_viscosity(305, 467, height=1e6)
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,13 @@ import warnings
 import numpy as np
 import pint
 import pytest
-from chosen_fluids import swept
+from chosen_fluids import on_demand, swept
 from CoolProp.CoolProp import PropsSI
 from numpy.testing import assert_allclose, assert_array_equal
 
 from critvisc import Fluid
 
-CO2 = Fluid("CO2")
+CO2 = on_demand("CO2")
 OF_A_STATE = ["viscosity", "background_viscosity", "coolprop_viscosity", "correlation_length"]
 OF_A_STATE += ["conductivity", "background_conductivity", "thermal_diffusivity", "prandtl"]
 
@@ -83,16 +83,20 @@ def test_saturated_states_from_the_pressure(fluid):
 
 @pytest.mark.parametrize("name", OF_A_STATE)
 def test_every_method_takes_every_form_of_a_state(name):
-    method, state, boiling = getattr(CO2, name), CO2.state(308.0, 400.0), CO2.state(300.0, phase="liquid")
+    method, state, boiling = (
+        getattr(CO2(), name),
+        CO2().state(308.0, 400.0),
+        CO2().state(300.0, phase="liquid"),
+    )
     assert method(p=state.p, h=state.h) == pytest.approx(method(308.0, 400.0), rel=1e-9)
     assert method(p=state.p, s=state.s) == pytest.approx(method(308.0, 400.0), rel=1e-9)
     assert method(p=boiling.p, phase="liquid") == pytest.approx(method(300.0, phase="liquid"), rel=1e-9)
 
 
 def test_a_value_from_an_independent_program():
-    assert f"{CO2.viscosity(p=8e6, h=340e3) * 1e6:.4f}" == "32.8775"
+    assert f"{CO2().viscosity(p=8e6, h=340e3) * 1e6:.4f}" == "32.8775"
     units = pint.get_application_registry()
-    assert CO2.viscosity(p=80 * units.bar, h=340 * units("kJ/kg")) == pytest.approx(32.8775e-6, rel=2e-6)
+    assert CO2().viscosity(p=80 * units.bar, h=340 * units("kJ/kg")) == pytest.approx(32.8775e-6, rel=2e-6)
 
 
 @pytest.mark.parametrize("kind", ["h", "s"])
@@ -129,25 +133,25 @@ def test_a_state_in_the_dome_names_its_quality(fluid, kind):
 )
 def test_a_wrong_state_is_explained(state, message):
     with pytest.raises(ValueError, match=message):
-        CO2.viscosity(**state)
+        CO2().viscosity(**state)
 
 
 def test_the_range_of_enthalpies_in_a_message_is_the_true_one():
     with pytest.raises(ValueError) as caught:
-        CO2.viscosity(p=50e6, h=0.0)
+        CO2().viscosity(p=50e6, h=0.0)
     low, high = map(float, re.search(r"from (\S+) to (\S+) J", str(caught.value)).groups())
-    assert np.isfinite(CO2.viscosity(p=50e6, h=[low + 1, high - 1])).all()
+    assert np.isfinite(CO2().viscosity(p=50e6, h=[low + 1, high - 1])).all()
     with pytest.warns(UserWarning, match="2 of 2"):
-        CO2.viscosity(p=50e6, h=[low - 1, high + 1])
+        CO2().viscosity(p=50e6, h=[low - 1, high + 1])
 
 
 def test_the_prandtl_number_has_both_enhancements():
     T, rho = 304.2, 460.0
     cp = PropsSI("C", "T", T, "D", rho, "CO2")
-    expected = CO2.viscosity(T, rho) * cp / CO2.conductivity(T, rho)
-    assert CO2.prandtl(T, rho) == pytest.approx(expected, rel=1e-9)
-    assert CO2.prandtl(T, rho) > 1.05 * PropsSI("Prandtl", "T", T, "D", rho, "CO2")
-    assert CO2.prandtl(CO2.Tc, CO2.rhoc) == np.inf
+    expected = CO2().viscosity(T, rho) * cp / CO2().conductivity(T, rho)
+    assert CO2().prandtl(T, rho) == pytest.approx(expected, rel=1e-9)
+    assert CO2().prandtl(T, rho) > 1.05 * PropsSI("Prandtl", "T", T, "D", rho, "CO2")
+    assert CO2().prandtl(CO2().Tc, CO2().rhoc) == np.inf
 
 
 def test_the_prandtl_number_of_steam_is_coolprops_which_has_both():
@@ -161,9 +165,9 @@ def test_the_prandtl_number_needs_a_conductivity():
 
 
 def test_the_pseudocritical_temperature_of_carbon_dioxide():
-    assert f"{CO2.pseudocritical_temperature(8e6):.3f}" == "307.823"
-    assert CO2.pseudocritical_temperature(CO2.pc) == CO2.Tc
-    assert CO2.pseudocritical_temperature([[8e6], [9e6]]).shape == (2, 1)
+    assert f"{CO2().pseudocritical_temperature(8e6):.3f}" == "307.823"
+    assert CO2().pseudocritical_temperature(CO2().pc) == CO2().Tc
+    assert CO2().pseudocritical_temperature([[8e6], [9e6]]).shape == (2, 1)
 
 
 @pytest.mark.parametrize("reduced", [1.002, 1.05, 1.4])
@@ -180,6 +184,6 @@ def test_cp_is_highest_at_the_pseudocritical_temperature(fluid, reduced):
 )
 def test_an_isobar_without_a_peak_is_explained(p, message):
     with pytest.raises(ValueError, match=message):
-        CO2.pseudocritical_temperature(p)
+        CO2().pseudocritical_temperature(p)
     with pytest.warns(UserWarning, match=message):
-        assert_array_equal(np.isnan(CO2.pseudocritical_temperature([p, np.nan, 8e6])), [True, True, False])
+        assert_array_equal(np.isnan(CO2().pseudocritical_temperature([p, np.nan, 8e6])), [True, True, False])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from chosen_fluids import on_demand
 from CoolProp import CoolProp
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,7 +14,7 @@ from critvisc import Fluid, gravity, nitrogen
 from critvisc._fluid.transport.constants import coexistence_amplitude
 from critvisc.linear_model import LinearModel
 
-N2, CO2 = Fluid("nitrogen", scaled=True), Fluid("CO2", scaled=True)
+N2, CO2 = on_demand("nitrogen", scaled=True), on_demand("CO2", scaled=True)
 
 
 def barometric(fluid, T, mean, height):
@@ -32,18 +33,19 @@ def barometric(fluid, T, mean, height):
 
 
 @pytest.mark.parametrize(
-    ("fluid", "t", "drho", "height"),
+    ("make", "t", "drho", "height"),
     [
         (N2, 1e-5, 0, 5e-3),
         (N2, 0, 0.07, 5e-3),
         (N2, 2e-3, -0.05, 1),
         (CO2, 1e-4, 0.02, 2e-2),
         (CO2, -1e-4, 0.2, 1),
-        (Fluid("water"), 3e-3, 0, 10),
-        (Fluid("argon"), 1, -0.8, 2e3),
+        (on_demand("water"), 3e-3, 0, 10),
+        (on_demand("argon"), 1, -0.8, 2e3),
     ],
 )
-def test_against_the_barometric_equation(fluid, t, drho, height):
+def test_against_the_barometric_equation(make, t, drho, height):
+    fluid = make()
     state = fluid.Tc * (1 + t), fluid.rhoc * (1 + drho)
     expected = barometric(fluid, *state, height)
     assert abs(expected / fluid.viscosity(*state) - 1) > 1e-5  # gravity does something here
@@ -76,12 +78,18 @@ def test_a_saturated_mean_holds_a_meniscus_as_coolprops_gibbs_energy_places_it(p
 
 @pytest.mark.parametrize("drho", [0, 1e-7, 0.005, -0.015])
 def test_on_the_critical_isotherm_against_the_linear_models_own_chemical_potential(drho):
-    c, height = N2.constants, 1e-4  # so thin that the scaled fluid is the linear model throughout
-    model = LinearModel(0.326, c["gamma"], coexistence_amplitude(N2._states.eos), c["Gamma"])
+    c, height = N2().constants, 1e-4  # so thin that the scaled fluid is the linear model throughout
+    model = LinearModel(0.326, c["gamma"], coexistence_amplitude(N2()._states.eos), c["Gamma"])
     expected = gravity.layer_average(
-        lambda local: N2.viscosity(N2.Tc, N2.rhoc * (1 + local)), model, 0, drho, N2.rhoc * g * height / N2.pc
+        lambda local: N2().viscosity(N2().Tc, N2().rhoc * (1 + local)),
+        model,
+        0,
+        drho,
+        N2().rhoc * g * height / N2().pc,
     )
-    assert N2.layer_viscosity(N2.Tc, N2.rhoc * (1 + drho), height=height) == pytest.approx(expected, rel=1e-5)
+    assert N2().layer_viscosity(N2().Tc, N2().rhoc * (1 + drho), height=height) == pytest.approx(
+        expected, rel=1e-5
+    )
 
 
 def nitrogen_of_1981():
@@ -89,8 +97,9 @@ def nitrogen_of_1981():
     return Fluid("nitrogen", scaled=True, background=nitrogen.Model1981().background_viscosity, **constants)
 
 
-@pytest.mark.parametrize(("fluid", "layered", "uniform"), [(N2, 2.2, 5.7), (nitrogen_of_1981(), 1.1, 4.7)])
-def test_the_nitrogen_critical_isotherm_with_nothing_fitted(fluid, layered, uniform):
+@pytest.mark.parametrize(("make", "layered", "uniform"), [(N2, 2.2, 5.7), (nitrogen_of_1981, 1.1, 4.7)])
+def test_the_nitrogen_critical_isotherm_with_nothing_fitted(make, layered, uniform):
+    fluid = make()
     rows, height = nitrogen.table2(), nitrogen.PAPER_1974["layer_height"]
 
     def percent(model):
@@ -108,7 +117,8 @@ def test_the_measured_nitrogen_peak_is_met_with_the_constants_of_1981():
 
 @settings(max_examples=25)
 @given(st.sampled_from([N2, CO2]), st.floats(-7, -0.5), st.floats(0.3, 1.9))
-def test_a_layer_of_no_height_is_uniform_and_a_thin_one_nearly(fluid, log_t, density):
+def test_a_layer_of_no_height_is_uniform_and_a_thin_one_nearly(make, log_t, density):
+    fluid = make()
     state = fluid.Tc * (1 + 10**log_t), fluid.rhoc * density
     none, least, thin = fluid.layer_viscosity(*state, height=[0, 5e-324, 1e-11])
     assert none == pytest.approx(fluid.viscosity(*state), rel=1e-13, abs=0)
@@ -116,34 +126,34 @@ def test_a_layer_of_no_height_is_uniform_and_a_thin_one_nearly(fluid, log_t, den
 
 
 def test_at_the_critical_point_a_thinner_layer_reads_more_by_the_power_that_scaling_gives():
-    c = N2.constants
-    none, thin, thick = N2.layer_viscosity(N2.Tc, N2.rhoc, height=[0, 1e-9, 1e-8])
+    c = N2().constants
+    none, thin, thick = N2().layer_viscosity(N2().Tc, N2().rhoc, height=[0, 1e-9, 1e-8])
     assert none == np.inf
     assert np.log10(thin / thick) == pytest.approx(c["x_eta"] * c["nu"] / (0.326 + c["gamma"]), rel=0.02)
 
 
 def test_many_layers_at_once_are_each_what_they_are_alone():
-    T, rho = N2.Tc + np.array([[0], [1e-3], [1]]), np.linspace(250, 370, 50)
-    together = N2.layer_viscosity(T, rho, height=5e-3)
+    T, rho = N2().Tc + np.array([[0], [1e-3], [1]]), np.linspace(250, 370, 50)
+    together = N2().layer_viscosity(T, rho, height=5e-3)
     for row, column in [(0, 0), (0, 26), (1, 25), (2, 27), (2, 28), (2, 49)]:
-        alone = N2.layer_viscosity(T[row, 0], rho[column], height=5e-3)
+        alone = N2().layer_viscosity(T[row, 0], rho[column], height=5e-3)
         assert together[row, column] == pytest.approx(alone, rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize(("t", "drho"), [(0, 0), (1e-5, 0), (0, 0.05), ([0.1, 1e-5], 0)])
 def test_a_stratified_layer_near_the_critical_point_asks_for_the_scaled_fluid(t, drho):
-    state = N2.Tc * (1 + np.array(t)), N2.rhoc * (1 + drho)
+    state = N2().Tc * (1 + np.array(t)), N2().rhoc * (1 + drho)
     with pytest.raises(ValueError, match="Add scaled=True"):
         Fluid("nitrogen").layer_viscosity(*state, height=5e-3)
-    assert np.isfinite(N2.layer_viscosity(*state, height=5e-3)).all()
+    assert np.isfinite(N2().layer_viscosity(*state, height=5e-3)).all()
 
 
 @pytest.mark.parametrize(
     ("t", "drho", "height"), [(5e-4, 0, 1e-3), (0, 0.4, 5e-3), (2e-3, 0, 0.1), (1e-6, 0, 0)]
 )
 def test_a_layer_that_is_uniform_or_further_off_does_not(t, drho, height):
-    plain, state = Fluid("nitrogen"), (N2.Tc * (1 + t), N2.rhoc * (1 + drho))
+    plain, state = Fluid("nitrogen"), (N2().Tc * (1 + t), N2().rhoc * (1 + drho))
     effects = [
-        fluid.layer_viscosity(*state, height=height) / fluid.viscosity(*state) for fluid in (plain, N2)
+        fluid.layer_viscosity(*state, height=height) / fluid.viscosity(*state) for fluid in (plain, N2())
     ]
     assert effects[0] == pytest.approx(effects[1], abs=1e-4)

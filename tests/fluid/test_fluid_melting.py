@@ -3,25 +3,26 @@
 import CoolProp.CoolProp as coolprop
 import iapws
 import pytest
+from chosen_fluids import on_demand
 
 from critvisc import Fluid
 
-WATER = Fluid("water")
+WATER = on_demand("water")
 
 
 def test_water_at_zero_celsius():
-    assert f"{1e3 * WATER.viscosity(273.15, p=25e6):.5f}" == "1.74233"
+    assert f"{1e3 * WATER().viscosity(273.15, p=25e6):.5f}" == "1.74233"
 
 
 @pytest.mark.filterwarnings("ignore:Using extrapolated")
 @pytest.mark.parametrize(("T", "p"), [(273.15, 101325), (273.15, 1e5), (265, 1e8), (252, 2.05e8), (260, 4e8)])
 def test_cold_water_is_that_of_iapws(T, p):
-    rho = WATER.density(T, p)
+    rho = WATER().density(T, p)
     theirs = iapws.IAPWS95(T=T, rho=rho)
     assert pytest.approx(p, rel=1e-6) == 1e6 * theirs.P
-    assert WATER.viscosity(T, p=p) == pytest.approx(theirs.mu, rel=1e-7)
-    assert WATER.conductivity(T, rho) == pytest.approx(theirs.k, rel=1e-6)
-    assert pytest.approx(T, abs=1e-7) == WATER.state(p=p, h=1e3 * theirs.h).T
+    assert WATER().viscosity(T, p=p) == pytest.approx(theirs.mu, rel=1e-7)
+    assert WATER().conductivity(T, rho) == pytest.approx(theirs.k, rel=1e-6)
+    assert pytest.approx(T, abs=1e-7) == WATER().state(p=p, h=1e3 * theirs.h).T
 
 
 def test_heavy_water_follows_its_melting_line_too():
@@ -43,7 +44,7 @@ def test_heavy_water_follows_its_melting_line_too():
 )
 def test_ice_is_refused(state, message):
     with pytest.raises(ValueError, match=message):
-        WATER.viscosity(**state)
+        WATER().viscosity(**state)
 
 
 def test_helium_does_not_follow_its_melting_line_into_the_superfluid():

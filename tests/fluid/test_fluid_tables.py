@@ -10,6 +10,7 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 import pytest
+from chosen_fluids import on_demand
 from CoolProp.CoolProp import PropsSI, set_reference_state
 from hypothesis import given
 from hypothesis import strategies as st
@@ -19,7 +20,8 @@ from scipy.interpolate import RegularGridInterpolator, make_interp_spline
 
 from critvisc import Fluid, read_measurements
 
-CO2 = Fluid("CO2")
+CO2 = on_demand("CO2")
+PC, TC = PropsSI("pcrit", "CO2"), PropsSI("Tcrit", "CO2")
 P, RANGES = (7.4e6, 20e6), {"T": (290.0, 400.0), "h": (240e3, 550e3)}
 PROPERTIES = "density", "cp", "viscosity", "conductivity", "prandtl", "speed_of_sound", "cv"
 
@@ -28,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Linear interpolation in the file
 
 @pytest.fixture(scope="module")
 def tables():
-    return {kind: CO2.tabulate(p=P, **{kind: ends}) for kind, ends in RANGES.items()}
+    return {kind: CO2().tabulate(p=P, **{kind: ends}) for kind, ends in RANGES.items()}
 
 
 def exact(fluid, name, **state):
@@ -56,12 +58,12 @@ def worst_error(table, fluid, states, names=PROPERTIES):
 
 @pytest.mark.parametrize("kind", RANGES)
 def test_the_stated_error_is_the_true_one(tables, kind):
-    found = worst_error(tables[kind], CO2, trial_states(CO2, P, kind, RANGES[kind]))
+    found = worst_error(tables[kind], CO2(), trial_states(CO2(), P, kind, RANGES[kind]))
     assert tables[kind].error / 2 < found <= tables[kind].error < 1e-3
 
 
 def test_the_thermodynamics_is_coolprops(tables):
-    states = trial_states(CO2, (7.5e6, 20e6), "T", RANGES["T"], 400)
+    states = trial_states(CO2(), (7.5e6, 20e6), "T", RANGES["T"], 400)
     for name, key in ("density", "D"), ("cp", "C"), ("cv", "O"), ("speed_of_sound", "A"):
         peer = PropsSI(key, "T", states["T"], "P", states["p"], "CO2")
         assert_allclose(getattr(tables["T"], name)(**states), peer, rtol=1e-3)
@@ -72,21 +74,22 @@ def test_the_thermodynamics_is_coolprops(tables):
 def test_the_two_tables_invert_each_other(tables):
     T = np.linspace(300, 380, 50)
     h = tables["T"].enthalpy(T, p=8e6)
-    assert_allclose(h, PropsSI("H", "T", T, "P", 8e6, "CO2"), atol=1e-3 * 188.9 * CO2.Tc)
+    assert_allclose(h, PropsSI("H", "T", T, "P", 8e6, "CO2"), atol=1e-3 * 188.9 * CO2().Tc)
     assert_allclose(tables["h"].temperature(p=8e6, h=h), T, rtol=1e-3)
 
 
 @pytest.mark.parametrize(
-    ("fluid", "rtol"),
+    ("make", "rtol"),
     [
-        (Fluid("water"), 1e-3),
-        (Fluid("helium"), 1e-3),
-        (Fluid("ethane"), 1e-4),
-        (Fluid("N2", scaled=True), 1e-2),
+        (on_demand("water"), 1e-3),
+        (on_demand("helium"), 1e-3),
+        (on_demand("ethane"), 1e-4),
+        (on_demand("N2", scaled=True), 1e-2),
     ],
     ids=["water", "helium", "ethane", "scaled nitrogen"],
 )
-def test_other_fluids_and_tolerances(fluid, rtol):
+def test_other_fluids_and_tolerances(make, rtol):
+    fluid = make()
     p, T = (1.002 * fluid.pc, 2 * fluid.pc), (0.9 * fluid.Tc, 1.25 * fluid.Tc)
     table = fluid.tabulate(p=p, T=T, rtol=rtol)
     assert max(table.error, worst_error(table, fluid, trial_states(fluid, p, "T", T))) < rtol
@@ -133,7 +136,7 @@ def anywhere_and_on_the_cusp(fluid, asked, size=600):
         ("CO2", {"p": (1e5, 7e6), "h": (445e3, 900e3)}),
         ("CO2", {"p": (10, 1e5), "T": (220, 600)}),
         ("CO2", {"p": 7.38e6, "T": (230, 1000)}),
-        ("CO2", {"p": CO2.pc, "h": (350e3, 700e3)}),
+        ("CO2", {"p": PC, "h": (350e3, 700e3)}),
         ("water", {"p": (2e5, 1e8), "T": (273.15, 380)}),
         ("water", {"p": 25e6, "T": (273.15, 1000)}),
         ("MM", {"p": (1e5, 3e6), "T": (525, 570)}),
@@ -152,7 +155,7 @@ def test_any_range_out_of_the_dome_has_the_stated_error(name, asked):
         ("CO2", {"p": (7e6, 7.5e6), "T": (290, 400)}),
         ("CO2", {"p": (1e5, 5e6), "T": (250, 400)}),
         ("CO2", {"p": 6e6, "T": (280, 400)}),
-        ("CO2", {"p": CO2.pc, "T": (290, 400)}),
+        ("CO2", {"p": PC, "T": (290, 400)}),
         ("N2", {"p": (1e6, 5e6), "h": (-100e3, 200e3)}),
     ],
     ids=str,
@@ -177,14 +180,14 @@ def test_both_ranges_that_a_refusal_offers_work(name, asked):
 @pytest.mark.parametrize("kind", RANGES)
 def test_a_range_may_end_on_the_saturation_line(kind):
     for phase, far in ("liquid", 270.0), ("vapour", 350.0):
-        saturated = CO2.state(p=6e6, phase=phase)
-        ends = getattr(saturated, kind), getattr(CO2.state(far, p=6e6), kind)
-        table = CO2.tabulate(p=6e6, **{kind: sorted(ends)})
+        saturated = CO2().state(p=6e6, phase=phase)
+        ends = getattr(saturated, kind), getattr(CO2().state(far, p=6e6), kind)
+        table = CO2().tabulate(p=6e6, **{kind: sorted(ends)})
         assert table.density(**{kind: ends[0]}) == pytest.approx(saturated.rho, rel=1e-6)
 
 
 def test_an_isobar_needs_no_pressure_and_takes_no_other(tables):
-    table = pickle.loads(pickle.dumps(CO2.tabulate(p=Quantity(76, "bar"), T=(280, 400))))
+    table = pickle.loads(pickle.dumps(CO2().tabulate(p=Quantity(76, "bar"), T=(280, 400))))
     assert table.cp(305.0) == table.cp(T=305, p=7.6e6) == table.cp([305.0], p=Quantity(7.6, "MPa"))[0]
     assert table.cp(Quantity(31.85, "degC")) == pytest.approx(
         PropsSI("C", "T", 305, "P", 7.6e6, "CO2"), rel=1e-3
@@ -237,8 +240,8 @@ def test_a_state_outside_gets_no_value(tables):
         ({"p": (7e6, 9e6), "T": (290, 400)}, "cannot cross the two-phase dome"),
         ({"p": (4e6, 5e6), "h": (300e3, 350e3)}, "Hardly any of it stays clear"),
         ({"p": (1e6, 4e6), "h": (435e3, 500e3)}, "dome"),  # which bulges into it between the corners
-        ({"p": (CO2.pc, 9e6), "T": (290, 400)}, "cannot cross the critical point"),
-        ({"p": (7e6, 9e6), "T": (CO2.Tc, 400)}, "cannot cross"),
+        ({"p": (PC, 9e6), "T": (290, 400)}, "cannot cross the critical point"),
+        ({"p": (7e6, 9e6), "T": (TC, 400)}, "cannot cross"),
         ({"p": (8e6, 1e12), "T": (290, 400)}, "has no value"),
         ({"p": (0, 1e6), "T": (290, 400)}, "must be positive"),
         ({"p": P}, "either T"),
@@ -255,12 +258,12 @@ def test_a_state_outside_gets_no_value(tables):
 )
 def test_what_cannot_be_tabulated_is_refused(asked, words):
     with pytest.raises(ValueError, match=words):
-        CO2.tabulate(**asked)
+        CO2().tabulate(**asked)
 
 
 def test_pressures_that_look_like_bars_are_remarked_on():
     with pytest.warns(UserWarning, match="8 MPa is 8e6") as caught:
-        CO2.tabulate(p=(80, 90), T=(290, 400))
+        CO2().tabulate(p=(80, 90), T=(290, 400))
     assert caught[0].filename == __file__
 
 
@@ -295,7 +298,7 @@ def test_a_stored_table_of_version_1_opens_and_a_later_one_is_refused(reference)
     table = pickle.loads((reference / "table_v1.pickle").read_bytes())
     T = np.linspace(300, 320, 41)
     assert_allclose(table.density(T, p=8.5e6), PropsSI("D", "T", T, "P", 8.5e6, "CO2"), rtol=table.error)
-    assert_allclose(table.viscosity(T, p=8.5e6), CO2.viscosity(T, p=8.5e6), rtol=table.error)
+    assert_allclose(table.viscosity(T, p=8.5e6), CO2().viscosity(T, p=8.5e6), rtol=table.error)
     with pytest.raises(ValueError, match="no speed_of_sound"):
         table.speed_of_sound(T, p=8.5e6)
     assert "reference state: not recorded" in repr(table)
@@ -317,21 +320,21 @@ def test_the_export_is_a_rectangle_with_the_error_it_states(tables, kind, tmp_pa
     p, x = rows["p [Pa]"].unique(), rows[column].unique()
     assert len(rows) == p.size * x.size <= 20_000
     assert (p[0], p[-1], x[0], x[-1]) == (*P, *RANGES[kind])
-    peak = getattr(CO2.state(CO2.pseudocritical_temperature(P[0]), p=P[0]), kind)
+    peak = getattr(CO2().state(CO2().pseudocritical_temperature(P[0]), p=P[0]), kind)
     assert np.diff(x)[np.searchsorted(x, peak)] < np.diff(x).max() / 10
 
-    states, found = trial_states(CO2, P, kind, RANGES[kind]), 0
+    states, found = trial_states(CO2(), P, kind, RANGES[kind]), 0
     for name, heading in zip(PROPERTIES, rows.columns[3:-1], strict=True):
         linear = RegularGridInterpolator((p, x), rows[heading].to_numpy().reshape(p.size, x.size))
-        found = max(found, abs(linear((states["p"], states[kind])) / exact(CO2, name, **states) - 1).max())
+        found = max(found, abs(linear((states["p"], states[kind])) / exact(CO2(), name, **states) - 1).max())
     assert stated / 2 < found <= stated
 
 
 def test_the_reader_takes_the_export(tables, tmp_path):
     tables["h"].to_csv(tmp_path / "co2.csv", rows=900)
     rows = read_measurements(tmp_path / "co2.csv")
-    assert_allclose(rows["eta"], CO2.viscosity(rows["T"], p=rows["p"]), rtol=2e-3)
-    assert_allclose(rows["conductivity"], CO2.conductivity(rows["T"], rows["rho"]), rtol=5e-2)
+    assert_allclose(rows["eta"], CO2().viscosity(rows["T"], p=rows["p"]), rtol=2e-3)
+    assert_allclose(rows["conductivity"], CO2().conductivity(rows["T"], rows["rho"]), rtol=5e-2)
 
 
 def test_a_refused_export_leaves_the_file_alone(tables, tmp_path):
@@ -421,6 +424,6 @@ def test_the_openfoam_file_has_the_error_and_the_enthalpy_that_it_states(name, p
 
 
 def test_openfoam_takes_only_an_isobar_over_temperature(tables):
-    for table in tables["T"], CO2.tabulate(p=8e6, h=RANGES["h"]):
+    for table in tables["T"], CO2().tabulate(p=8e6, h=RANGES["h"]):
         with pytest.raises(ValueError, match="over T on one isobar"):
             table.to_openfoam(io.StringIO())
