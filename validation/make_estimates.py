@@ -197,7 +197,7 @@ def row_of(eos: EquationOfState) -> dict[str, Any]:
     saturated = calculate(liquid, T)
     saturated["conductivity"] -= _critical_conductivity(eos, T, rho, saturated["viscosity"])
     for quantity, whole in saturated.items():
-        excess = whole - estimate.dilute_gas(eos, quantity, row)(np.log(T))
+        excess = whole - estimate.dilute_gas(eos, quantity, row)(T)
         unit = estimate.entropy_unit(eos, quantity, T, rho, entropy)
         row[f"liquid_{quantity}"] = (excess / unit).tolist()
     if _ends_at_a_pole(eos, row):

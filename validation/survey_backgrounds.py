@@ -167,7 +167,7 @@ def examine(eos: EquationOfState, quantity: str) -> dict[str, Any]:
         **deviations,
         "handbooks": handbooks,
         "borrowed": when_borrowed(eos, quantity),
-        "findings": " and ".join(findings),
+        "findings": "; ".join(findings),
         **{f"excess_{d:g}": x for d, x in zip(survey.DENSITIES, excess, strict=True)},
     }
 

@@ -12,6 +12,7 @@ from critvisc._fit.model import Curve, Function, Model, Named, Parameter, Recipe
 from critvisc._fit.run import Run
 from critvisc._fluid import Fluid, State
 from critvisc._fluid.states.faults import silently
+from critvisc._fluid.transport.backgrounds import saved_background
 from critvisc._fluid.transport.constants import ESTIMATE, PREFIX, USER
 from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._fluid.transport.transport import CONDUCTIVITY, VISCOSITY
@@ -95,7 +96,7 @@ class FluidModel(Model):
     @classmethod
     def rebuild(cls, recipe: Recipe, quantity: str, own: Function) -> "FluidModel":
         """The model that gave this ``recipe``; ``own`` is the user's background, if it had one."""
-        background = own if recipe["background"] == "function" else recipe["background"]
+        background = saved_background(recipe["background"], own)
         route = {"model": recipe["name"], "scaled": recipe["scaled"], "eos": recipe["eos"]}
         fluid = _make(recipe["fluid"], quantity, background=background, **route, **recipe["constants"])
         coordinates = Coordinates(recipe["state"], recipe["Tc"], fluid, recipe["phase"], recipe["by_row"])

@@ -21,6 +21,7 @@ from critvisc._fit.fitted import VERSIONS, FittedModel, Workings
 from critvisc._fit.fluid_model import FluidModel
 from critvisc._fit.model import Function, FunctionModel, Model
 from critvisc._fit.run import QUANTITIES, STATE_COLUMNS, Run
+from critvisc._fluid.transport.backgrounds import needs_function
 from critvisc._input.phases import WORDS
 from critvisc._input.values import UNITS
 from critvisc._rows.reasons import Reason
@@ -85,7 +86,9 @@ class FitResult(FittedModel):
     ) -> "FitResult":
         """Load a file written by ``to_json``. To predict, it needs your own model or background again."""
         result = _load(Path(path), model, background)
-        if model or background or "function" not in result.workings.model.recipe().values():
+        recipe = result.workings.model.recipe()
+        lacks_function = recipe["kind"] == "function" or needs_function(recipe.get("background", ""))
+        if model or background or not lacks_function:
             _warn_if_changed(result.workings, result.fixed | result.params)
         return result
 
@@ -283,7 +286,7 @@ def _result(saved: _Saved, function: Function | None, background: Function | Non
 
 def _model(saved: _Saved, values: dict[str, float], function: Function | None, own: Function | None) -> Model:
     recipe = saved["model"]
-    if own is not None and recipe.get("background") != "function":
+    if own is not None and not needs_function(recipe.get("background", "")):
         raise ValueError("it used no background of your own, so leave out background=")
     if recipe["kind"] == "function":
         return FunctionModel(function or partial(_lost, "model"), values, recipe["title"])

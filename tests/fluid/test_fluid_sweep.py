@@ -12,6 +12,7 @@ from critvisc._fluid.names import tables
 pytestmark = pytest.mark.filterwarnings("error")  # a NaN in an array warns
 
 NAMES = all_names()
+REPLACED = {name for key in ("replaced", "replaced_liquid") for of in tables()[key].values() for name in of}
 NO_CONDUCTIVITY = ["DimethylEther", "HydrogenSulfide", "Krypton", "PropyleneGlycol"]
 IN_COOLPROP = [name for name in NAMES if get_fluid_param_string(name, "BibTeX-VISCOSITY")]
 CONDUCTING = [name for name in IN_COOLPROP if name not in NO_CONDUCTIVITY]
@@ -70,6 +71,7 @@ def test_enhancement_is_smooth_in_density(name, scaled):
 
 
 @pytest.mark.parametrize("name", swept(IN_COOLPROP))
+@pytest.mark.filterwarnings("ignore:.*beyond the range of its correlation")  # a liquid that is replaced
 def test_enhancement_is_counted_once(name):
     fluid = Fluid(name, background="coolprop")
     T, rho = grid(fluid, [1e-4, 1e-3, 0.1], [0.3, 0.9, 1, 1.1, 1.8])
@@ -90,7 +92,8 @@ def test_enhancement_is_counted_once(name):
 
 @pytest.mark.parametrize("name", swept(CONDUCTING))
 def test_conductivity_is_the_reference_correlation(name):
-    fluid = Fluid(name, background="coolprop" if name in tables()["replaced"] else None)
+    """R116's thinnest state here is bridged by default."""
+    fluid = Fluid(name, background="coolprop" if name in {*REPLACED, "R116"} else None)
     densities = [0.1, 0.7, 1.3, 2] if name == "Helium" else [0.1, 0.7, 1, 1.3, 2]  # CoolProp fails in between
     T, rho = grid(fluid, [1e-4, 1e-2, 0.1], densities)
     ours, background = fluid.conductivity(T, rho), fluid.background_conductivity(T, rho)

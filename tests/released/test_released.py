@@ -24,19 +24,29 @@ ALKANES = ("Ethane", "n-Propane", "n-Butane", "IsoButane")
 REPLACED = ("Cyclopentane", "n-Pentane", "Isopentane", "R143a", "R1233zd(E)", "R22")
 
 
-def on_coolprops(names, *methods):
+def on(background, names, *methods):
     return {
-        f"Fluid({name!r})).{method}(": f"Fluid({name!r}, background='coolprop')).{method}("
+        f"Fluid({name!r})).{method}(": f"Fluid({name!r}, background={background!r})).{method}("
         for name in names
         for method in methods
     }
 
 
-# The critical conductivity is divided by the viscosity.
-ESTIMATED = on_coolprops(REPLACED, "viscosity", "background_viscosity", "conductivity", "thermal_diffusivity")
+VISCOUS = "viscosity", "background_viscosity"
+THERMAL = "conductivity", "thermal_diffusivity"  # their critical term is divided by the viscosity
+EVERY = *VISCOUS, *THERMAL, "background_conductivity"
+# Those that gave way to the estimate, wholly or at some of the recorded states.
+REJUDGED = ("R124", "R152A", "R32", "Tetrahydrofuran")
+ON_EVIDENCE = (
+    on("coolprop", REJUDGED, *EVERY)
+    | on("coolprop+estimate", ["PropyleneGlycol"], *VISCOUS, *THERMAL)
+    | on("estimate", ["R1336mzz(E)"], *VISCOUS, *THERMAL)
+)
+ESTIMATED = on("coolprop", REPLACED, *VISCOUS, *THERMAL) | on("coolprop", ["R22"], *EVERY) | ON_EVIDENCE
 CORRECTED = {
-    "0.1.0": on_coolprops(ALKANES, "viscosity", "background_viscosity") | ESTIMATED,
+    "0.1.0": on("coolprop", ALKANES, *VISCOUS) | ESTIMATED,
     "0.2.0": ESTIMATED,
+    "0.3.0": ON_EVIDENCE | on("estimate+coolprop", ["R22"], *EVERY),
 }
 
 

@@ -1,54 +1,101 @@
 """A fluid's backgrounds: its viscosity and conductivity without any critical term, and their source.
 
 A `Background` is a pair of `Correlation`s, each of any kind. This module chooses them.
+
+A background's name is that of its viscosity, then a plus and that of its conductivity if that differs.
+Saved fits hold these names, so none of them may change its numbers.
+
+coolprop, newer: CoolProp's correlation, or an alkane's of data/alkane_viscosity.toml, as it is.
+bounded: the newer correlation or else CoolProp's, where it holds, and continued on the estimate beyond.
+estimate, pinned: the estimate; and that scaled to published values of the fluid itself.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache, partial
 
 from critvisc._fluid import _coolprop
 from critvisc._fluid._coolprop import transport_model
 from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.names import tables, why_not_served
-from critvisc._fluid.transport.backgrounds import alkanes, estimate, written_out
+from critvisc._fluid.transport.backgrounds import alkanes, edges, estimate, written_out
 from critvisc._fluid.transport.backgrounds.base import Background, Correlation, Lumped, Polynomial, Separate
+from critvisc._fluid.transport.backgrounds.bounded import Bounded, Unbounded
 from critvisc._fluid.transport.backgrounds.stand_ins import (
     Bridged,
     Function,
     ViscosityFunction,
     checked_function,
 )
-from critvisc._fluid.transport.constants import USER
+from critvisc._fluid.transport.constants import ESTIMATED, USER
 
-_Kind = Callable[[EquationOfState, str], Correlation]
-# A name with a plus is that of the viscosity and that of the conductivity. Saved fits hold these names.
-_NAMES = "coolprop", "estimate", "newer+coolprop", "estimate+coolprop", "coolprop+estimate"
+_NAMES = (
+    *("coolprop", "estimate", "newer+coolprop", "estimate+coolprop", "coolprop+estimate"),
+    *("bounded", "estimate+bounded", "bounded+estimate", "pinned+estimate"),
+)
+_FUNCTION, _BESIDE = "function", " beside "  # as in "function beside bounded"
+# The name "function" alone stands beside the unbounded correlations, and beside the estimate for these.
+_FUNCTION_REPLACES = "Cyclopentane", "n-Pentane", "Isopentane", "R143a", "R1233zd(E)", "R22"
 
 
 @cache
-def _coolprops(eos: EquationOfState, quantity: str) -> Correlation:
-    excess = transport_model(eos.name, "conductivity").get("residual") if quantity == "conductivity" else {}
+def published(eos: EquationOfState, quantity: str, source: str = "coolprop") -> Correlation:
+    """A correlation that knows nothing of its range."""
+    if source == "newer":
+        return _newer(eos)
+    viscous, thermal = (transport_model(eos.name, one) for one in estimate.QUANTITIES)
+    excess = thermal.get("residual") if quantity == "conductivity" else {}
     usual = Lumped if excess is None else Polynomial if excess.get("type") == "polynomial" else Separate
     correlation = written_out.KINDS[quantity].get(eos.name, usual)(eos, quantity)
-    types = [transport_model(eos.name, of).get("type") for of in estimate.QUANTITIES]
-    if "ECS" in types and correlation.source and _has_estimate(eos):
-        return Bridged(correlation, _estimate(eos, quantity))
+    if "ECS" in (viscous.get("type"), thermal.get("type")) and correlation.source and _has_estimate(eos):
+        return Bridged(correlation, estimated(eos, quantity))
     return correlation
 
 
-@cache
-def _estimate(eos: EquationOfState, quantity: str) -> Correlation:
-    if not _has_estimate(eos):
-        raise ValueError(f"There is no estimated background for {eos.name}. {_own_advice(eos)}")
-    return estimate.Estimate(eos, quantity, estimate.numbers())
-
-
-def _newer(eos: EquationOfState, quantity: str) -> Correlation:
+def _newer(eos: EquationOfState) -> Correlation:
     name = eos.name
     if name not in alkanes.DILUTE_GAS:
         raise ValueError(f"Only ethane, propane and the butanes have a newer correlation, and not {name}")
     source = alkanes.correlations()[name]["source"] + ", less its empirical critical term"
     return Function(eos, partial(alkanes.background_viscosity, name), source)
+
+
+@cache
+def estimated(eos: EquationOfState, quantity: str) -> Correlation:
+    if not _has_estimate(eos):
+        raise ValueError(f"There is no estimated background for {eos.name}. {_own_advice(eos)}")
+    return estimate.Estimate(eos, quantity, estimate.numbers())
+
+
+@cache
+def _pinned(eos: EquationOfState, quantity: str) -> Correlation:
+    if eos.name not in tables()["pinned"]:
+        raise ValueError(f"No published values pin the estimate of {eos.name}: leave out background=")
+    return estimate.pinned(eos, quantity, tables()["pinned"][eos.name])
+
+
+@cache
+def _ranged(kind: type[Bounded | Unbounded], source: str, eos: EquationOfState, quantity: str) -> Correlation:
+    correlation = published(eos, quantity, source)
+    if not correlation.source or not _has_estimate(eos):
+        return correlation
+    record = edges.recorded()[source][quantity].get(eos.name, {})
+    return kind(correlation, estimated(eos, quantity), record)
+
+
+def _bounded(eos: EquationOfState, quantity: str) -> Correlation:
+    is_newer = quantity == "viscosity" and eos.name in alkanes.DILUTE_GAS
+    return _ranged(Bounded, "newer" if is_newer else "coolprop", eos, quantity)
+
+
+_KINDS: dict[str, Callable[[EquationOfState, str], Correlation]] = {
+    "coolprop": partial(_ranged, Unbounded, "coolprop"),
+    "newer": partial(_ranged, Unbounded, "newer"),
+    "bounded": _bounded,
+    "estimate": estimated,
+    "pinned": _pinned,
+}
 
 
 def _has_estimate(eos: EquationOfState) -> bool:
@@ -63,10 +110,6 @@ def _own_advice(eos: EquationOfState) -> str:
     )
 
 
-def _has_default(eos: EquationOfState) -> bool:
-    return bool(transport_model(eos.name, "viscosity")) or _has_estimate(eos)
-
-
 @cache
 def served() -> tuple[str, ...]:
     """The pure fluids that need no background from the user."""
@@ -78,21 +121,63 @@ def served() -> tuple[str, ...]:
     return tuple(name for name in _coolprop.catalogue() if name in known or works(name))
 
 
+def _joined(viscous: str, thermal: str) -> str:
+    return viscous if viscous == thermal else f"{viscous}+{thermal}"
+
+
 def _default(eos: EquationOfState) -> str:
+    if not _has_estimate(eos):
+        return "coolprop"
+    if eos.name in tables()["pinned"]:
+        return "pinned+estimate"
+
+    def kind(quantity: str) -> str:
+        holds = transport_model(eos.name, quantity) and eos.name not in tables()["replaced"][quantity]
+        return "bounded" if holds else "estimate"
+
+    return _joined(kind("viscosity"), kind("conductivity"))
+
+
+def _beside_bare_function(eos: EquationOfState) -> str:
     if eos.name in alkanes.DILUTE_GAS:
         return "newer+coolprop"
-    holds = bool(transport_model(eos.name, "viscosity")) and eos.name not in tables()["replaced"]
-    if (holds and transport_model(eos.name, "conductivity")) or not _has_estimate(eos):
+    if not _has_estimate(eos):
         return "coolprop"
-    if holds:
-        return "coolprop+estimate"
-    return "estimate+coolprop" if transport_model(eos.name, "conductivity") else "estimate"
+    viscous, thermal = (
+        "coolprop" if transport_model(eos.name, q) else "estimate" for q in estimate.QUANTITIES
+    )
+    return _joined("estimate" if eos.name in _FUNCTION_REPLACES else viscous, thermal)
+
+
+@dataclass(frozen=True)
+class SavedFunction:
+    """A user's viscosity with the name that a fit saved, which says what conductivity goes with it."""
+
+    function: ViscosityFunction
+    name: str
+
+    def __call__(self, T: Values, rho: Values) -> Values:
+        return self.function(T, rho)
+
+    def __repr__(self) -> str:
+        return getattr(self.function, "__name__", repr(self.function))
+
+
+def needs_function(name: str) -> bool:
+    return name.startswith(_FUNCTION)
+
+
+def saved_background(name: str, function: ViscosityFunction) -> str | ViscosityFunction:
+    """What to give as ``background=`` for the background that was saved under this name."""
+    return SavedFunction(function, name) if needs_function(name) else name
 
 
 def background_name(eos: EquationOfState, choice: str | ViscosityFunction | None) -> str:
-    """ "function", or the name that asks for this background whatever the default may become."""
+    """The name that stands for this background whatever the default may become."""
+    if isinstance(choice, SavedFunction):
+        return choice.name
     if callable(choice):
-        return "function"
+        return _FUNCTION + _BESIDE + _default(eos)
     if choice is None:
         return _default(eos)
     if isinstance(choice, str) and choice.casefold() in _NAMES:
@@ -104,32 +189,34 @@ def background_name(eos: EquationOfState, choice: str | ViscosityFunction | None
 
 
 def choose_background(eos: EquationOfState, choice: str | ViscosityFunction | None) -> Background:
-    if callable(choice):
-        return _with_function(eos, choice)
     name = background_name(eos, choice)
-    if name.startswith("coolprop") and not transport_model(eos.name, "viscosity"):
-        estimated = "Leave out background= for an estimate."
+    if callable(choice):
+        return _with_function(eos, choice, name.partition(_BESIDE)[2] or _beside_bare_function(eos))
+    viscous, _, thermal = name.partition("+")
+    if viscous in ("coolprop", "bounded") and not transport_model(eos.name, "viscosity"):
+        advice = "Leave out background= for an estimate." if _has_estimate(eos) else _own_advice(eos)
         raise ValueError(
             f"CoolProp {_coolprop.version()} has an equation of state for {eos.name} but no viscosity "
-            "correlation, so there is no background viscosity to enhance. "
-            f"{estimated if _has_estimate(eos) else _own_advice(eos)}"
+            f"correlation, so there is no background viscosity to enhance. {advice}"
         )
-    if name == "estimate+coolprop" and not transport_model(eos.name, "conductivity"):
+    if viscous == "estimate" and thermal and not transport_model(eos.name, "conductivity"):
         problem = f"CoolProp has no conductivity correlation for {eos.name}"
         raise ValueError(f"{problem}: leave out background=")
-    kinds: dict[str, _Kind] = {"coolprop": _coolprops, "estimate": _estimate, "newer": _newer}
-    viscous, _, thermal = name.partition("+")
-    return Background(
-        kinds[viscous](eos, "viscosity"),
-        kinds[thermal or viscous](eos, "conductivity"),
-        _coolprops(eos, "viscosity") if viscous == "newer" else None,
+    viscosity, conductivity = (
+        _KINDS[viscous](eos, "viscosity"),
+        _KINDS[thermal or viscous](eos, "conductivity"),
     )
+    if eos.name in alkanes.DILUTE_GAS and name in ("newer+coolprop", "bounded"):
+        kind = Bounded if name == "bounded" else Unbounded
+        return Background(viscosity, conductivity, _ranged(kind, "coolprop", eos, "viscosity"))
+    return Background(viscosity, conductivity)
 
 
-def _with_function(eos: EquationOfState, function: ViscosityFunction) -> Background:
-    """A user's viscosity leaves a conductivity correlation as it is by default."""
+def _with_function(eos: EquationOfState, function: ViscosityFunction, beside: str) -> Background:
+    """A user's viscosity leaves a conductivity correlation as it is in the background named ``beside``."""
     own = Function(eos, partial(checked_function, function, eos), USER)
-    if not _has_default(eos):
-        return Background(own, _coolprops(eos, "conductivity"))
-    viscosity, conductivity, denominator = choose_background(eos, None)
-    return Background(own, conductivity, (denominator or viscosity) if conductivity.model else None)
+    if not _has_estimate(eos) and not transport_model(eos.name, "viscosity"):
+        return Background(own, published(eos, "conductivity"))
+    viscosity, conductivity, denominator = choose_background(eos, beside)
+    is_correlation = conductivity.source not in ("", ESTIMATED)
+    return Background(own, conductivity, (denominator or viscosity) if is_correlation else None)

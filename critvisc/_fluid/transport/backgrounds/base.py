@@ -8,13 +8,33 @@ import numpy as np
 
 from critvisc._fluid._coolprop import evaluator, transport_model
 from critvisc._fluid.eos.base import EquationOfState
-from critvisc._fluid.float_or_array import NAN, Tabulated, Values, math_for, polynomial, where
+from critvisc._fluid.float_or_array import (
+    NAN,
+    Condition,
+    Tabulated,
+    Values,
+    anywhere,
+    math_for,
+    polynomial,
+    where,
+)
 from critvisc._fluid.states.domain import domain
 from critvisc._fluid.states.faults import Doubt
 from critvisc._fluid.transport.constants import reference_conductivity
 from critvisc._fluid.transport.fluctuations import Fluctuations
+from critvisc._input.values import Array
 
 Readings = Mapping[str, Values]  # outputs of CoolProp that the equation of state has fetched on its way
+
+
+def clipped(x: Values, low: float, high: float) -> Values:
+    return where(x < low, low, where(x > high, high, x))
+
+
+def ramp(x: Values, start: Values | float, end: Values | float) -> Values:
+    """0 up to the start and 1 from the end on, with no kink."""
+    x = clipped((x - start) / (end - start), 0.0, 1.0)
+    return x * x * (3 - 2 * x)
 
 
 class Correlation:
@@ -22,6 +42,7 @@ class Correlation:
 
     outputs: tuple[str, ...] = ()  # what it reads from CoolProp
     remark = ""  # on a conductivity's own critical term
+    doubt = ""  # ends a sentence that begins "The background viscosity of water"
     divides_by_enhanced_viscosity = False  # in the critical term of the reference conductivity
 
     def __init__(self, eos: EquationOfState, quantity: str) -> None:
@@ -33,9 +54,15 @@ class Correlation:
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         raise NotImplementedError
 
+    def doubtful(self, T: Values, rho: Values) -> Condition:
+        """Where its values are not to be trusted, for the reason in `doubt`."""
+        return False
+
     def doubts(self, T: Values, rho: Values, p: Values) -> list[Doubt]:
-        """Where its values are not to be trusted. The dilute gas is asked about with rho = p = 0."""
-        return []
+        """The dilute gas is asked about with rho = p = 0."""
+        if not anywhere(doubtful := self.doubtful(T, rho)):
+            return []
+        return [Doubt(doubtful, f"The background {self.quantity} of {self.eos.name} {self.doubt}.")]
 
     def read(self, T: Values, rho: Values, readings: Readings | None) -> Values:
         """Its one output."""
@@ -54,6 +81,25 @@ class Background(NamedTuple):
     viscosity: Correlation
     conductivity: Correlation
     denominator: Correlation | None = None  # the viscosity that the conductivity was fitted with, if another
+
+
+class GasCurve:
+    """A dilute gas's property, from values that lie evenly in ln T; beyond them, a power of T."""
+
+    def __init__(self, low: float, high: float, values: Array) -> None:
+        self._low, self._high, self._curve = float(low), float(high), Tabulated(low, high, values)
+        # A gas that is this far astray at an end is continued as hard spheres are.
+        slopes = np.gradient(values, (high - low) / (values.size - 1))[[0, -1]] / values[[0, -1]]
+        self._cold_power, self._hot_power = np.where((slopes > 0) & (slopes < 3), slopes, 0.5).tolist()
+
+    def __call__(self, T: Values) -> Values:
+        x = math_for(T).log(T)
+        if not anywhere((x < self._low) | (x > self._high)):
+            return self._curve(x)
+        end = clipped(x, self._low, self._high)
+        return self._curve(end) * math_for(T).exp(
+            where(x < end, self._cold_power, self._hot_power) * (x - end)
+        )
 
 
 class Separate(Correlation):
@@ -81,16 +127,15 @@ class Polynomial(Correlation):
             self._rows.setdefault(t, [0.0] * (int(max(form["d"])) + 1))[int(d)] += B
 
     @cached_property
-    def _dilute(self) -> Tabulated:
-        """Against ln T."""
+    def _dilute(self) -> GasCurve:
         low, high = np.log([domain(self.eos).T_lowest, domain(self.eos).T_max])
         T = np.exp(np.linspace(low, high, 2001))
         (dilute,) = self.coolprop(T, np.full_like(T, 1e-6), "dilute_conductivity")
-        return Tabulated(low, high, dilute)
+        return GasCurve(low, high, dilute)
 
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         tau, delta = self._form["T_reducing"] / T, rho / self._form["rhomass_reducing"]
-        total = self._dilute(math_for(T).log(T))
+        total = self._dilute(T)
         for t, row in self._rows.items():
             total = total + tau**t * polynomial(delta, row)
         return total

@@ -10,6 +10,7 @@ Each property is that of the dilute gas plus an excess. With d = rho/rhoc, the e
 validation/make_estimates.py fits the curve and writes each fluid's numbers to data/fluid_estimates.toml.
 """
 
+import math
 import tomllib
 from collections.abc import Sequence
 from functools import cache, cached_property
@@ -21,16 +22,18 @@ from scipy.interpolate import PchipInterpolator
 from critvisc._fluid._coolprop import Json, evaluator
 from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import (
+    Condition,
     Tabulated,
     Values,
     anywhere,
+    at_chosen,
     math_for,
     polynomial,
     positive_or_nan,
     where,
 )
 from critvisc._fluid.states.domain import domain
-from critvisc._fluid.transport.backgrounds.base import Correlation, Readings
+from critvisc._fluid.transport.backgrounds.base import Correlation, GasCurve, Readings
 from critvisc._fluid.transport.constants import ESTIMATED
 from critvisc._input.values import Array
 from critvisc._paths import DATA
@@ -39,6 +42,9 @@ QUANTITIES = "viscosity", "conductivity"
 _ANCHOR_T, _ANCHOR_DENSITIES = 1.05, np.array([1.0, 1.25])  # reduced; where the two parts are made to agree
 QUANTUM = -0.1  # the acentric factors of helium and of the hydrogens alone lie below it
 SIMPLE = 0.1  # and below this lie those of atoms and of nearly spherical molecules
+# The estimate is trusted until its reduced excess is this many times that of the coldest liquid that it was
+# made from. For a quantum fluid the density counts: over that liquid's, and from 2 Tc on over rhoc.
+_REACH, _QUANTUM_REACH, _HOT_QUANTUM_REACH = {"viscosity": 2.0, "conductivity": 1.5}, 1.1, 2.0
 _MOST_ENTROPY = 50.0  # over R; no fluid's range reaches it
 
 
@@ -98,15 +104,15 @@ def kinetic_theory(eos: EquationOfState, quantity: str, T: Array) -> Array:
     return value * (1.32 * (cp / eos.R - 1) + 1.77)
 
 
-def dilute_gas(eos: EquationOfState, quantity: str, row: Json) -> Tabulated:
-    """Against ln T. Beyond the row's temperatures its factor on kinetic theory stays as it was."""
+def dilute_gas(eos: EquationOfState, quantity: str, row: Json) -> GasCurve:
+    """Beyond the row's temperatures its factor on kinetic theory stays as it was."""
     factors = row[f"gas_{quantity}"]
     low, high = np.log(np.multiply(row["gas_range"], eos.Tc))
     knots = np.linspace(low, high, len(factors))
     factor = PchipInterpolator([knots[0] - 9, *knots, knots[-1] + 9], [factors[0], *factors, factors[-1]])
     low, high = np.log([domain(eos).T_lowest, domain(eos).T_max])
     ln_T = np.linspace(low, high, 401)
-    return Tabulated(low, high, factor(ln_T) * kinetic_theory(eos, quantity, np.exp(ln_T)))
+    return GasCurve(low, high, factor(ln_T) * kinetic_theory(eos, quantity, np.exp(ln_T)))
 
 
 class Estimate(Correlation):
@@ -116,10 +122,14 @@ class Estimate(Correlation):
         """``table`` is laid out as `numbers`: the fluid's own row, and the common curve."""
         super().__init__(eos, quantity)
         row = table["fluids"][eos.name]
-        self._row = table["fluids"].get(row.get("borrowed_from"), {}) | row
+        self.row = table["fluids"].get(row.get("borrowed_from"), {}) | row
         self.source, self._curve = ESTIMATED, table["curve"][quantity]
         self._unit = critical_unit(eos, quantity)
         self._power = self._curve["compression"][0 if row["acentric"] < SIMPLE else 1]
+        self._densest = self.row["density"][-1] * eos.rhoc
+        self.doubt = "is an estimate, taken far beyond the densest liquid that it was made from"
+        if eos.acentric < QUANTUM:
+            self.doubt = "is an estimate, which can be off severalfold in so dense a quantum fluid"
 
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         d = rho / self.eos.rhoc
@@ -133,19 +143,30 @@ class Estimate(Correlation):
         return self.dilute(T) + excess
 
     def dilute(self, T: Values) -> Values:
-        return self._gas(math_for(T).log(T))
+        return self._gas(T)
+
+    def doubtful(self, T: Values, rho: Values) -> Condition:
+        if self.eos.acentric < QUANTUM:
+            is_hot = 2 * self.eos.Tc < T
+            return rho > where(is_hot, _HOT_QUANTUM_REACH * self.eos.rhoc, _QUANTUM_REACH * self._densest)
+        if not anywhere(beyond := rho > self._densest):
+            return beyond
+        reach = self._liquid(self.row["entropy"][-1]) + math.log(_REACH[self.quantity])
+        return (
+            at_chosen(beyond, lambda T, rho: self._liquid(residual_entropy(self.eos, T, rho)), T, rho) > reach
+        )
 
     def _common(self, d: Values) -> Values:
-        return self._unit * common_curve(self.quantity, self._curve, self._row["acentric"], d)
+        return self._unit * common_curve(self.quantity, self._curve, self.row["acentric"], d)
 
     @cached_property
-    def _gas(self) -> Tabulated:
-        return dilute_gas(self.eos, self.quantity, self._row)
+    def _gas(self) -> GasCurve:
+        return dilute_gas(self.eos, self.quantity, self.row)
 
     @cached_property
     def _liquid(self) -> Tabulated:
         """ln(1 + reduced excess) against s: through the ideal gas, the anchors and the saturated liquid."""
-        eos, row = self.eos, self._row
+        eos, row = self.eos, self.row
         rho = _ANCHOR_DENSITIES * eos.rhoc
         T = np.full_like(rho, _ANCHOR_T * eos.Tc)
         entropy = residual_entropy(eos, T, rho)
@@ -153,6 +174,20 @@ class Estimate(Correlation):
         excess = np.array([*anchors, *row[f"liquid_{self.quantity}"]])
         d = np.array([*_ANCHOR_DENSITIES, *row["density"]])
         return _through([0, *entropy, *row["entropy"]], [0, *np.log1p(excess / d**self._power)])
+
+
+def pinned(eos: EquationOfState, quantity: str, published: Json) -> Estimate:
+    """A borrowed estimate, with its gas and its liquid each scaled to meet one value of the fluid itself."""
+    table, (T_gas, gas), (T, rho, liquid) = numbers(), published["gas"], published["liquid"]
+    borrowed = Estimate(eos, quantity, table)
+    gas_factor = gas / borrowed.dilute(T_gas)
+    liquid_factor = (liquid - gas_factor * borrowed.dilute(T)) / (borrowed(T, rho) - borrowed.dilute(T))
+    own = table["fluids"][eos.name]
+    lent = table["fluids"][own["borrowed_from"]]
+    factors = {f"gas_{quantity}": gas_factor, f"liquid_{quantity}": liquid_factor}
+    scaled = {key: [factor * x for x in lent[key]] for key, factor in factors.items()}
+    row = lent | own | scaled | {"pinned_to": published["source"]}
+    return Estimate(eos, quantity, table | {"fluids": {eos.name: row}})
 
 
 def _through(s: Sequence[float], y: Sequence[float]) -> Tabulated:

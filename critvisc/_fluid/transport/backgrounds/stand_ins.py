@@ -33,10 +33,10 @@ class Bridged(Correlation):
 
     def __init__(self, coolprops: Correlation, estimate: Correlation) -> None:
         super().__init__(coolprops.eos, coolprops.quantity)
-        self._coolprops, self._estimate = coolprops, estimate
+        self.unbridged, self._estimate = coolprops, estimate
 
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
-        found = self._coolprops(T, rho)  # in the common pass, a failure would take all else with it
+        found = self.unbridged(T, rho)  # in the common pass, a failure would take all else with it
         failed = is_nan(positive_or_nan(found)) & (rho < _THIN * self.eos.rhoc)
         return where(failed, at_chosen(failed, self._bridge, T, rho), found)
 

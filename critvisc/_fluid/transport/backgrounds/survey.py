@@ -43,12 +43,20 @@ def spread(quantity: str, column: str) -> Spread:
     return Spread(len(chosen), float(median), float(ninth_decile))
 
 
+def largest_acentric_factor(quantity: str) -> float:
+    """Of the fluids that the common curve was fitted to."""
+    fitted = [name for (name, of), row in rows().items() if of == quantity and row["in_fit"] == "True"]
+    return max(estimate.numbers()["fluids"][name]["acentric"] for name in fitted)
+
+
 def remark(name: str, quantity: str) -> str:
     """Why CoolProp's background is replaced, or why an outlier is kept; else empty."""
-    if quantity == "viscosity" and name in tables()["replaced"]:
-        return f"By default the estimate replaces CoolProp's: {tables()['replaced'][name]}."
+    if why := tables()["replaced"][quantity].get(name):
+        return f"By default the estimate replaces CoolProp's: {why}."
     reasons = [entry["reason"] for entry in tables()["kept"] if name in entry.get(quantity, ())]
-    return " ".join([f"It {rows()[name, quantity]['findings']}.", *reasons]) if reasons else ""
+    if why := tables()["replaced_liquid"][quantity].get(name):
+        reasons.insert(0, f"By default the estimate replaces its liquid: {why}.")
+    return " ".join(reasons)
 
 
 def as_table() -> "pd.DataFrame":

@@ -6,8 +6,8 @@ import numpy as np
 
 from critvisc._fluid._coolprop import library
 from critvisc._fluid.eos.base import EquationOfState
-from critvisc._fluid.float_or_array import Values, math_for, polynomial, through_arrays, where
-from critvisc._fluid.transport.backgrounds.base import Correlation, Readings
+from critvisc._fluid.float_or_array import Values, at_chosen, math_for, polynomial, through_arrays, where
+from critvisc._fluid.transport.backgrounds.base import Correlation, Readings, ramp
 from critvisc._fluid.transport.constants import reducing_values
 from critvisc._input.values import Array
 from critvisc._paths import DATA
@@ -33,6 +33,10 @@ class Iapws(Correlation):
 class Methane(Correlation):
     """Friend, Ely and Ingham 1989."""
 
+    @property
+    def _rhoc(self) -> float:
+        return 10139 * self.eos.molar_mass
+
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         return self._formula(T, rho)
 
@@ -48,6 +52,26 @@ class Methane(Correlation):
         excess = 2.4149207 * d + 1.5554612 * d**2 / saturated + 0.55166331 * d**3
         excess += (-0.52837734 + 0.073809553 * tau) * d**4 + (0.24465507 - 0.047613626 * tau) * d**5
         return self.coolprop.dilute(T, "conductivity") + 6.29638e-3 * excess
+
+    def with_own_term(self, T: Values, rho: Values, compressibility: Values, dp_dT: Values) -> Values:
+        """Within 3 % of Tc and rhoc the term takes a scaled compressibility, which misses the other one.
+
+        Its outer part is stretched to close that step.
+        """
+        whole = super().with_own_term(T, rho, compressibility, dp_dT)
+        offset = abs(rho / self._rhoc - 1)
+        is_outer = (abs(T / self.eos.Tc - 1) < 0.031) & (offset > 0.01) & (offset < 0.03)
+        return where(
+            is_outer, whole + ramp(offset, 0.01, 0.03) * at_chosen(is_outer, self._step, T, rho), whole
+        )
+
+    def _step(self, T: Values, rho: Values) -> Values:
+        rhoc = self._rhoc
+        side = where(rho > rhoc, rhoc, -rhoc)
+        inside, outside = (
+            self.coolprop(T, rhoc + side * x, "conductivity")[0] for x in (0.03 - 1e-9, 0.03 + 1e-9)
+        )
+        return outside - inside
 
 
 class Helium(Correlation):
