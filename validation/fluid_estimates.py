@@ -9,8 +9,10 @@ import pandas as pd
 
 from critvisc import Fluid
 from critvisc._fluid.eos.reference import reference_equation
+from critvisc._fluid.names import tables
 from critvisc._fluid.transport.backgrounds.rough import rough_conductivity
 from critvisc._fluid.transport.constants import estimate, has_own_constants
+from critvisc._input.values import Array
 
 
 def deviations() -> pd.DataFrame:
@@ -35,6 +37,27 @@ def deviations() -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
+def predicted_against_published() -> str:
+    """The predicted enhancement on the critical isochore, for the fluids that have a published one too."""
+    t = np.array([1e-3, 1e-2])
+
+    def enhancement(name: str, model: str) -> Array:
+        fluid = Fluid(name, model=model)
+        state = fluid.Tc * (1 + t), fluid.rhoc
+        return fluid.viscosity(*state) / fluid.background_viscosity(*state) - 1
+
+    predicted, published = (
+        np.array([enhancement(name, model) for name in tables()["viscosity"]]) for model in ("1988", "1981")
+    )
+    off = 100 * (predicted / published - 1)
+    ranges = [f"{min(row):+.0f} to {max(row):+.0f} % at t = {x:g}" for x, row in zip(t, off.T, strict=True)]
+    worst = 100 * np.abs((1 + predicted) / (1 + published) - 1).max()
+    return (
+        f"For the {len(published)} fluids with published constants, a predicted enhancement differs from the "
+        f"published one by {' and '.join(ranges)}: at most {worst:.1f} % of the viscosity there."
+    )
+
+
 def main() -> None:
     size = 100 * deviations().abs()
     summary = {
@@ -44,6 +67,7 @@ def main() -> None:
         "is": size.idxmax(),
     }
     print(pd.DataFrame(summary).to_string(float_format="{:.2f}".format))
+    print(predicted_against_published())
 
 
 if __name__ == "__main__":

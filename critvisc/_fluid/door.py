@@ -216,4 +216,8 @@ class Door:
         >>> print(f"{table.viscosity(T=308.0, p=8e6):.3g}", table.error < 1e-3)
         3.08e-05 True
         """
-        return tabulate(self._states, self._transport, repr(self), p, T, h, rtol)
+        return tabulate(self._states, self._transport, self._origin(), p, T, h, rtol)
+
+    def _origin(self) -> str:
+        """What a table and its files say of where their values come from."""
+        return repr(self)

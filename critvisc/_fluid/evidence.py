@@ -3,20 +3,23 @@
 import tomllib
 from functools import cache
 
-import numpy as np
-
 from critvisc._fluid._coolprop import Json
-from critvisc._fluid.eos.base import EquationOfState
-from critvisc._fluid.eos.reference import reference_equation
+from critvisc._fluid.eos.crossover.equation import Crossover
 from critvisc._fluid.names import tables
-from critvisc._fluid.transport.backgrounds import choose_background, estimate, survey
+from critvisc._fluid.transport.backgrounds import estimate, survey
 from critvisc._fluid.transport.backgrounds.base import Correlation
-from critvisc._fluid.transport.constants import ESTIMATED, USER, choose_route
-from critvisc._fluid.transport.transport import BOTH, Transport
-from critvisc._input.values import Array
+from critvisc._fluid.transport.backgrounds.bounded import Bounded, Unbounded
+from critvisc._fluid.transport.constants import ESTIMATED
+from critvisc._fluid.transport.transport import Transport
 from critvisc._paths import DATA
 
-_DISTANCES = 1e-3, 1e-2
+# Where a correlation gives way, by the edges of data/fluid_ranges.toml.
+_PLACES = {
+    "dense": "under high pressure",
+    "thin": "in the thin gas",
+    "cold_vapour": "in the coldest vapour",
+    "step": "across a step",
+}
 
 
 @cache
@@ -30,86 +33,55 @@ def _sets() -> list[Json]:
 def comparisons(name: str, *quantities: str) -> str:
     sets = [entry for entry in _sets() if entry.get("fluid") == name and entry["quantity"] in quantities]
     measured = "; ".join(f"{entry['credit']} ({entry['verdict']})" for entry in sets)
-    return f"compared with the measurements of {measured}" if sets else "compared with no measurements here"
-
-
-def _enhancement(name: str, model: str) -> Array:
-    """eta / eta_bar - 1 on the critical isochore."""
-    eos = reference_equation(name)
-    background = choose_background(eos, None)
-    route = choose_route(eos, background.conductivity.source, model, None, False, {})
-    transport = Transport(eos, background, route, False)
-    T = eos.Tc * np.add(1, _DISTANCES)
-    return transport.enhancement(transport.points(T, np.full_like(T, eos.rhoc), BOTH)) - 1
-
-
-@cache
-def spread() -> str:
-    """The predicted route beside the published one, for the fluids that have both."""
-    predicted, published = (
-        np.array([_enhancement(name, model) for name in tables()["viscosity"]]) for model in ("1988", "1981")
-    )
-    off = 100 * (predicted / published - 1)
-    ranges = [
-        f"{min(row):+.0f} to {max(row):+.0f} % at t = {t:g}" for t, row in zip(_DISTANCES, off.T, strict=True)
-    ]
-    worst = 100 * np.abs((1 + predicted) / (1 + published) - 1).max()
-    return (
-        f"For the {len(published)} fluids with published constants, a predicted enhancement differs from the "
-        f"published one by {' and '.join(ranges)}: at most {worst:.1f} % of the viscosity there"
-    )
+    return f"Compared with the measurements of {measured}." if sets else "Compared with no measurements here."
 
 
 def is_published(transport: Transport) -> bool:
-    return transport.eos.name in tables()["viscosity"] and transport.route.model == "1981"
+    """Whether the viscosity's enhancement is the one that was fitted to this fluid's measurements."""
+    has_constants = transport.eos.name in tables()["viscosity"] and transport.route.model == "1981"
+    return has_constants and not isinstance(transport.eos, Crossover)
 
 
-def _likely(quantity: str, column: str) -> str:
-    scores = survey.spread(quantity, column)
-    return f"{scores.median:.0f} % ({scores.ninth_decile:.0f} %)"
-
-
-def _of_estimate(eos: EquationOfState, quantity: str) -> list[str]:
-    fluids = estimate.numbers()["fluids"]
-    own = fluids[eos.name]
-    lender = own.get("borrowed_from")
-    is_spin_isomer = eos.acentric < estimate.QUANTUM
-    elsewhere = _likely(quantity, "borrowed" if lender and not is_spin_isomer else "handbooks")
+def _of_estimate(correlation: estimate.Estimate) -> list[str]:
+    eos, quantity, row = correlation.eos, correlation.quantity, correlation.row
+    lender = row.get("borrowed_from")
+    is_borrowed = lender and eos.acentric > estimate.QUANTUM  # spin isomers differ little
+    near, far = (
+        survey.spread(quantity, x) for x in ("near_critical", "borrowed" if is_borrowed else "handbooks")
+    )
     sentences = [
-        f"an ESTIMATE, not a reference value. Likely error {_likely(quantity, 'near_critical')} near the "
-        f"critical point and {elsewhere} in gas and liquid; one fluid in ten exceeds the bracket."
+        f"an ESTIMATE: typically {near.median:.0f} % off near the critical point and {far.median:.0f} % "
+        f"elsewhere; one fluid in ten is over {max(near.ninth_decile, far.ninth_decile):.0f} % off."
     ]
     if lender:
-        sentences += [f"Its gas and liquid are borrowed from {lender}."]
-    fitted = [name for (name, of), row in survey.rows().items() if of == quantity and row["in_fit"] == "True"]
-    if own["acentric"] > max(fluids[name]["acentric"] for name in fitted):
-        sentences += ["No fluid with so large an acentric factor was in the fit, so allow for more."]
-    coldest = fluids[lender or eos.name]["liquid_range"][0] * eos.Tc
-    if coldest > 1.05 * eos.T_min:
-        sentences += [f"Below {coldest:.0f} K the liquid is extrapolated."]
+        pinned = f", and scaled to values of {row['pinned_to']}" if "pinned_to" in row else ""
+        sentences += [f"Borrowed from {lender}{pinned}."]
+    if row["acentric"] > survey.largest_acentric_factor(quantity):
+        sentences += ["Allow more for so large an acentric factor."]
     if quantity == "viscosity" and eos.T_min < 0.45 * eos.Tc:
         sentences += ["Near the triple point it can be off severalfold."]
     return sentences
 
 
+def _of_correlation(correlation: Bounded | Unbounded) -> list[str]:
+    is_general = "type" in correlation.model
+    kind = "a general model, about as good as an estimate" if is_general else "reference correlation"
+    sentences = [f"{kind} ({correlation.source})."]
+    if places := ", and ".join(words for edge, words in _PLACES.items() if edge in correlation.record):
+        is_bounded = isinstance(correlation, Bounded)
+        sentences += [f"Continued on the estimate {places}." if is_bounded else f"It can fail {places}."]
+    return sentences
+
+
 def of_background(correlation: Correlation) -> str:
     """Which background it is, its likely error, and anything that the survey holds against it."""
-    eos, quantity, source = correlation.eos, correlation.quantity, correlation.source
-    if not source:
-        return f"none: CoolProp has no correlation for {eos.name}"
-    row = survey.rows().get((eos.name, quantity))
-    if source == USER or row is None:
-        return f"{source}, and not examined"
-    if source == ESTIMATED:
-        sentences = _of_estimate(eos, quantity)
-    elif row["coolprop"] == "general":
-        general = f"a general model ({source}), not a reference correlation"
-        sentences = [f"{general}; likely no better than an estimate."]
+    name, quantity, source = correlation.eos.name, correlation.quantity, correlation.source
+    if isinstance(correlation, estimate.Estimate):
+        sentences = _of_estimate(correlation)
+    elif isinstance(correlation, Bounded | Unbounded):
+        sentences = _of_correlation(correlation)
     else:
-        sentences = [f"reference correlation ({source}); for its likely error see that paper."]
-    if row["near_critical"]:
-        gap = float(row["near_critical"])
-        sentences += [f"Near the critical point the estimate lies {gap:.0f} % from CoolProp's."]
-    if source != ESTIMATED or row["default"] == "estimate":
-        sentences += [survey.remark(eos.name, quantity)]
+        return f"{source}, and not examined" if source else f"none: CoolProp has no correlation for {name}"
+    if source != ESTIMATED or not correlation.model:  # else the remark is on CoolProp's
+        sentences += [survey.remark(name, quantity)]
     return " ".join(sentences).strip()

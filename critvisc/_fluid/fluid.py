@@ -298,5 +298,8 @@ class Fluid(Door):
     def __repr__(self) -> str:
         return display.as_text(self._title(), self._transport, self._choices)
 
+    def _origin(self) -> str:
+        return display.for_a_file(self._title(), self._transport, self._choices)
+
     def _repr_html_(self) -> str:
         return display.as_html(self._title(), self._transport, self._choices)

@@ -3,6 +3,7 @@
 import math
 import pickle
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ import critvisc_core as core
 from critvisc import Fluid, fit
 from critvisc._fluid.transport.backgrounds import alkanes
 from critvisc.fitting import FitResult
+from validation import fluid_estimates
 
 ALKANES = list(alkanes.DILUTE_GAS)
 WITHOUT = [name for name in all_names() if not get_fluid_param_string(name, "BibTeX-VISCOSITY")]
@@ -76,7 +78,7 @@ def test_a_users_background_opens_every_pure_fluid(name):
         fluid.coolprop_viscosity(T, fluid.rhoc)
 
 
-@pytest.mark.parametrize("name", ["CO2", "Water", "R23", "R32", "Helium", "n-Pentane", "R22"])
+@pytest.mark.parametrize("name", ["CO2", "Water", "R23", "R12", "Helium", "n-Pentane", "R152A"])
 def test_a_fluids_own_background_given_back_changes_nothing(name):
     plain = Fluid(name)
     T, rho = near(plain)
@@ -171,24 +173,16 @@ def test_a_fluid_says_how_far_it_has_been_tested():
     def said(name):
         return " ".join(repr(Fluid(name)).split())
 
-    assert "a prediction, compared with the measurements of Seibt et al. 2011" in said("ethane")
-    assert "published constants, which meet" in said("N2") and "Zozulya and Blagoi" in said("N2")
-    assert "a prediction, compared with no measurements" in said("argon")
-    assert "Perkins" in said("R125").partition("conductivity tested")[2]
-    state = {
-        name: (Fluid(name).Tc * 1.01, Fluid(name).rhoc) for name in ("Water", "D2O", "N2", "Xe", "ethylene")
-    }
-    excess = {
-        model: np.array(
-            [
-                Fluid(n, model=model).viscosity(*s) / Fluid(n).background_viscosity(*s) - 1
-                for n, s in state.items()
-            ]
-        )
-        for model in ("1981", "1988")
-    }
-    off = 100 * (excess["1988"] / excess["1981"] - 1)
-    assert f"{off.min():+.0f} to {off.max():+.0f} % at t = 0.01" in said("argon")
+    assert "a prediction" in said("ethane") and "measurements of Seibt et al. 2011" in said("ethane")
+    assert "a prediction" not in said("N2") and "Zozulya and Blagoi" in said("N2")
+    assert "a prediction" in said("argon") and said("argon").count("Compared with no measurements") == 2
+    assert "measurements of Perkins" in said("R125").partition("critical conductivity")[2]
+    assert "Compared" not in repr(Fluid("ethane", qd_inv=1e-9))
+
+
+def test_the_docs_say_how_far_a_predicted_enhancement_strays_from_a_published_one():
+    docs = (Path(__file__).parents[2] / "docs" / "validation.md").read_text("utf-8")
+    assert fluid_estimates.predicted_against_published() in " ".join(docs.split())
 
 
 @pytest.mark.parametrize("T", [135.0, 150.0])

@@ -101,7 +101,6 @@ def test_default_routes_are_shown_with_their_sources(name, model, source):
     for shown in (repr(fluid), str(fluid), fluid._repr_html_()):
         assert f"{model} crossover" in shown
         assert source in shown
-        assert all(key in shown and f"{value:.6g}" in shown for key, value in fluid.constants.items())
 
 
 @pytest.mark.parametrize("model", ["1981", "1988"])

@@ -10,6 +10,7 @@ import pytest
 import thermo
 from chemicals.lennard_jones import collision_integral_Neufeld_Janzen_Aziz
 from chemicals.miscdata import lookup_VDI_tabular_data
+from chosen_fluids import swept
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -19,13 +20,13 @@ from critvisc._fluid.eos.reference import load
 from critvisc._fluid.transport.backgrounds import choose_background, estimate, survey
 from validation import make_estimates, survey_backgrounds
 
-REPLACED = list(names.tables()["replaced"])
+REPLACED = ["Cyclopentane", "n-Pentane", "Isopentane", "R143a", "R1233zd(E)", "R152A"]  # the viscosity alone
 SURVEY = Fluid.survey()
 ESTIMATED = SURVEY[SURVEY.default == "estimate"]
 
 
 def said(fluid):
-    return " ".join(repr(fluid).partition("\n\n")[0].split())
+    return " ".join(repr(fluid).split())
 
 
 def near(fluid):
@@ -58,7 +59,7 @@ def test_each_outlier_has_a_reason_and_each_reason_an_outlier():
     listed = {(name, of) for entry in kept for of in estimate.QUANTITIES for name in entry.get(of, ())}
     assert listed == set(zip(outliers.fluid, outliers.quantity, strict=True))
     for row in outliers.itertuples():
-        assert row.findings in row.remark and row.remark in said(Fluid(row.fluid))
+        assert row.remark and row.remark in said(Fluid(row.fluid))
 
 
 def test_the_sweep_catches_coolprops_pentane():
@@ -72,9 +73,8 @@ def test_the_docs_hold_the_scores_and_name_every_outlier():
     docs = Path(__file__).parents[2] / "docs"
     validation, manual = ((docs / name).read_text("utf-8") for name in ("validation.md", "fluids.md"))
     assert all(table in validation for table in survey_backgrounds.tables())
-    assert all(
-        f"`{name}`" in manual for name in [*SURVEY.fluid[SURVEY.remark != ""], *make_estimates.BORROWED]
-    )
+    assert all(f"`{name}`" in manual + validation for name in SURVEY.fluid[SURVEY.remark != ""])
+    assert all(f"`{name}`" in manual for name in make_estimates.BORROWED)
 
 
 def test_a_fluid_is_left_out_of_the_curve_that_scores_it():
@@ -192,18 +192,23 @@ def test_an_estimate_is_never_printed_as_a_reference_value():
         kind = "an ESTIMATE" if row.default == "estimate" else {"general": "a general"}.get(row.coolprop)
         assert opening.startswith(kind or "reference correlation"), row.fluid
     scores = SURVEY.attrs["scores"]["viscosity"]["near_critical"]
-    assert f"Likely error {scores['median']:.0f} % ({scores['ninth_decile']:.0f} %)" in said(Fluid("N2O"))
+    assert f"typically {scores['median']:.0f} % off near the critical point" in said(Fluid("N2O"))
     assert "an ESTIMATE" in Fluid("water", background="estimate")._repr_html_()
-    assert "borrowed from R1336mzz(Z)" in said(Fluid("R1336mzz(E)"))
+    assert "Borrowed from R1336mzz(Z)" in said(Fluid("R1336mzz(E)"))
     assert "the estimate replaces CoolProp's" in said(Fluid("R22", background="coolprop"))
 
 
-def test_each_constant_and_each_source_is_printed_once():
+@pytest.mark.parametrize("name", swept())
+def test_a_printed_fluid_is_short(name):
+    assert len(repr(Fluid(name)).splitlines()) <= 13
+
+
+def test_a_tables_file_has_each_constant_with_its_source(tmp_path):
     fluid = Fluid("CO2", qd_inv=1e-9)
-    constants = repr(fluid).rpartition("\n\n")[2]
-    assert all(constants.count(source) == 1 for source in fluid.sources.values())
-    assert all(constants.replace(",", "").split().count(name) == 1 for name in fluid.constants)
-    assert constants.count("1.5e-10 m") == 1 and "1e-09 m" in constants and "4e-10 m" in constants
+    fluid.tabulate(p=9e6, T=(330, 340)).to_csv(tmp_path / "table.csv")
+    text = " ".join((tmp_path / "table.csv").read_text("utf-8").split())
+    assert all(f"{name} {value:.6g}" in text for name, value in fluid.constants.items())
+    assert all(source in text for source in fluid.sources.values())
 
 
 def test_a_fluid_without_numbers_is_refused_with_advice_that_works(monkeypatch):
