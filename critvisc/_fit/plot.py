@@ -74,20 +74,23 @@ class _Sheet:
         for ax, factor in self.panels(self.inputs[rows]):
             ax.plot(x[rows], factor * measured, label=label, **style)
         bars = 100 * result.workings.sigma[self.used][rows] if result.workings.weights else None
-        self.bottom.errorbar(x[rows], 100 * result.residuals[self.used][rows], bars, elinewidth=0.7, **style)
+        residuals = 100 * result.residuals[self.used][rows]
+        self.bottom.errorbar(x[rows], residuals, bars, elinewidth=0.7, label=f"_residual, {label}", **style)
 
-    def curve(self, x: Array, series: int, /, **columns: float | Array) -> None:
+    def curve(self, x: Array, series: int, name: str, /, **columns: float | Array) -> None:
         blank = {"rho": np.nan, "p": np.nan, "x": np.nan, "side": 0}
         states = pd.DataFrame(blank | columns)[self.inputs.columns]
         model = self.model.bind(states)
         predicted, (low, high) = model(self.values), self.result.band_at(states)
         color = COLORS[series % len(COLORS)]
         for ax, factor in self.panels(states):
-            ax.plot(x, factor * predicted, color=color, lw=1.2, label="_model")
-            ax.fill_between(x, factor * low, factor * high, color=color, alpha=0.25, lw=0, label="_95 % band")
+            ax.plot(x, factor * predicted, color=color, lw=1.2, label=f"_model, {name}")
+            ax.fill_between(
+                x, factor * low, factor * high, color=color, alpha=0.25, lw=0, label=f"_95 % band, {name}"
+            )
         if self.model.background and not self.run.coordinates.fluid:
             background = _AXES[self.result.quantity][2] * model(self.values | self.model.background)
-            self.top.plot(x, background, color=color, lw=1, ls="--", label="_background")
+            self.top.plot(x, background, color=color, lw=1, ls="--", label=f"_background, {name}")
 
     def passes_Tc(self) -> bool:
         """Whether one phase has rows on both sides of Tc, as a binary liquid may away from xc."""
@@ -99,17 +102,20 @@ class _Sheet:
         """Against |t|: a curve for the one phase, and one for each coexisting phase."""
         T, Tc, coordinates = column(self.inputs, "T"), self.result.Tc, self.run.coordinates
         t, sides = T / Tc - 1, column(self.inputs, "side") if "side" in self.inputs else np.zeros(T.size)
-        names = {side: f"measured, saturated {word}" for side, word in WORDS.items()} | {0: "measured"}
+        names = {side: f"saturated {word}" for side, word in WORDS.items()}
         if isinstance(coordinates, BinaryCoordinates):
-            liquids = zip((0, 1, -1), ("one phase", *coordinates.liquids), strict=False)
-            names = {side: f"measured, {name}" for side, name in liquids}
+            names = dict(zip((0, 1, -1), ("one phase", *coordinates.liquids), strict=False))
         for series, side in enumerate(np.unique(sides)[::-1]):
             rows = sides == side
             grid = np.geomspace(np.abs(t[rows]).min(), np.abs(t[rows]).max(), 200)
-            self.measurements(np.abs(t), rows, series, names[side])
+            self.measurements(
+                np.abs(t), rows, series, f"measured, {names[side]}" if side in names else "measured"
+            )
             along = np.clip(Tc * (1 + np.sign(t[rows][0]) * grid), T[rows].min(), T[rows].max())
             x = {"x": self.inputs["x"][rows].iloc[0]} if "x" in self.inputs and not side else {}
-            self.curve(grid, series if sides.any() else 6, T=along, side=side, **x)
+            self.curve(
+                grid, series if sides.any() else 6, names.get(side, "one phase"), T=along, side=side, **x
+            )
         color = COLORS[7 if sides.any() else 6]
         self.top.plot([], [], color=color, lw=1.2, label=self.legend)
         if self.model.background and not coordinates.fluid:
@@ -123,9 +129,9 @@ class _Sheet:
         for series, level in enumerate(np.unique(levels)):
             rows = levels == level
             grid = np.linspace(x[rows].min(), x[rows].max(), 150)
-            label = f"measured, {factor * level:.7g} {unit}"
-            self.measurements(_AXES[moving][2] * x, rows, series, label)
-            self.curve(_AXES[moving][2] * grid, series, **{held: level, moving: grid})
+            name = f"{factor * level:.7g} {unit}"
+            self.measurements(_AXES[moving][2] * x, rows, series, f"measured, {name}")
+            self.curve(_AXES[moving][2] * grid, series, name, **{held: level, moving: grid})
         self.top.plot([], [], color=COLORS[7], lw=1.2, label=self.legend)
         self.bottom.set_xlabel(_label(moving))
 

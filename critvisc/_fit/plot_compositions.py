@@ -38,18 +38,21 @@ def draw_compositions(result: FittedModel, axes: NDArray[np.object_], factor: fl
     for panels, (moving, held) in zip(axes.T, [("x", "T"), ("T", "x")], strict=True):
         shades = ListedColormap(colormaps[_SHADES[held]](np.linspace(0, 0.85, 256)))  # without the palest
         colors = ScalarMappable(Normalize(at[held].min(), at[held].max()), shades)
-        for ax, height in zip(panels, heights, strict=True):
-            ax.scatter(at[moving], height, s=16, c=colors.to_rgba(at[held]), zorder=3)
+        for ax, height, label in zip(panels, heights, ("_measured", "_measured", "_residual"), strict=True):
+            ax.scatter(at[moving], height, s=16, c=colors.to_rgba(at[held]), zorder=3, label=label)
         levels, grid = _levels(at[held]), np.linspace(at[moving].min(), at[moving].max(), 160)
         nearest = levels[np.argmin(np.abs(levels - (values["xc"] if held == "x" else result.Tc)))]
         for level in levels:
             line = pd.DataFrame({held: level, moving: grid, "side": 0.0})
             curve, color = model.bind(line), colors.to_rgba(level)
+            name = f"T = {level:.7g} K" if held == "T" else f"{basis} = {level:.4g}"
             predicted, background = curve(values), curve(plain)
-            panels[0].plot(grid, factor * predicted, color=color, lw=1.1, label="_model")
-            panels[1].plot(grid, predicted / background, color=color, lw=1.1, label="_model")
+            panels[0].plot(grid, factor * predicted, color=color, lw=1.1, label=f"_model, {name}")
+            panels[1].plot(grid, predicted / background, color=color, lw=1.1, label=f"_model, {name}")
             if held == "T" or level == nearest:  # the backgrounds of all compositions would hide the data
-                panels[0].plot(grid, factor * background, color=color, lw=1, ls="--", label="_background")
+                panels[0].plot(
+                    grid, factor * background, color=color, lw=1, ls="--", label=f"_background, {name}"
+                )
         panels[2].axhline(0, color="k", lw=0.6)
         panels[2].set_xlabel(labels[moving])
         panels[0].figure.colorbar(

@@ -219,10 +219,12 @@ def test_plots_hold_every_row_with_the_background_and_the_residuals(results):
         drawn, residuals = (axes[panel + row].collections[0].get_offsets().data for row in (0, 4))
         assert drawn == pytest.approx(np.c_[grid[abscissa], 1e6 * grid.eta])
         assert residuals[:, 1] == pytest.approx(100 * results["grid"].residuals)
-    x, background = next(line for line in axes[0].lines if line.get_label() == "_background").get_data()
+    x, background = next(
+        line for line in axes[0].lines if line.get_label().startswith("_background, ")
+    ).get_data()
     assert background == pytest.approx(1e6 * made.binary_liquid(TC - 8, x, -1, x_eta=0).eta, rel=1e-5)
     labels = {line.get_label() for line in results["liquids"].plot().axes[0].lines}
-    assert {"measured, upper", "measured, lower", "measured, one phase", "_background"} <= labels
+    assert {"measured, upper", "measured, lower", "measured, one phase", "_background, upper"} <= labels
 
 
 def test_the_form_takes_a_grid():

@@ -209,7 +209,7 @@ def test_a_fit_of_format_1_keeps_its_states_exact_also_when_saved_again(tmp_path
 def test_plots_draw_a_curve_through_each_phase_and_every_row_of_a_mixed_table(both, mixed):
     top = fit(both, "CO2").plot().axes[0]
     measured = {line.get_label(): line.get_ydata() for line in top.lines if "measured" in line.get_label()}
-    curves = [line.get_ydata() for line in top.lines if line.get_label() == "_model"]
+    curves = [line.get_ydata() for line in top.lines if line.get_label().startswith("_model, ")]
     for phase, curve in zip(["liquid", "vapour"], curves, strict=True):
         expected = 1e6 * both.eta[both.phase == phase].to_numpy()
         assert measured[f"measured, saturated {phase}"] == pytest.approx(expected)
