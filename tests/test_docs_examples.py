@@ -8,6 +8,7 @@ import pytest
 from examples import ROOT, python_blocks, succeed
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FIRST_READ = ("README.md", "api.md")  # each page starts an interpreter, so the others are slow tests
 
 # A block that shows a session, with >>>, must also print what it shows.
 RUNNER = """
@@ -33,7 +34,12 @@ def run_page(markdown, folder):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=() if page.name in FIRST_READ else pytest.mark.slow)
+        for page in PAGES
+        if "```python" in page.read_text("utf-8")
+    ],
 )
 def test_examples_run(page, tmp_path):
     markdown = page.read_text("utf-8")

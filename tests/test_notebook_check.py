@@ -81,6 +81,7 @@ def verdicts(saved):
     return dict(zip(CASES, ("".join(case.itertext()) if len(case) else None for case in cases), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_verdict(name, verdicts):
     expected = CASES[name][2]
@@ -93,6 +94,7 @@ def test_a_saved_figure_is_a_picture_and_no_dead_widget(saved):
     assert "Run All" in advice.data["text/markdown"] and WIDGET not in advice.data
 
 
+@pytest.mark.slow
 def test_saving_again_changes_nothing(saved):
     before = saved.read_bytes()
     refresh(saved)

@@ -173,7 +173,7 @@ def test_one_liquid_may_be_named_by_the_argument_and_an_odd_label_is_not_silent(
 
 @pytest.mark.parametrize(
     "case",
-    [pytest.param(case, marks=pytest.mark.slow if "grid," in case else ()) for case in made.WITHOUT_ANOMALY],
+    [pytest.param(case, marks=() if case == "grid" else pytest.mark.slow) for case in made.WITHOUT_ANOMALY],
 )
 def test_no_anomaly_is_reported_where_there_is_none(case):
     assert made.discoveries(made.WITHOUT_ANOMALY[case](), 2) == 0

@@ -49,6 +49,7 @@ def test_a_start_that_is_wrong_by_decades_arrives(start):
     assert result.params == pytest.approx({"A": 2e-6, "B": 1800}, rel=1e-5, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_from_any_start_a_value_with_an_error_bar_is_right(seed):
     random = np.random.default_rng(seed)
@@ -68,6 +69,7 @@ def test_rows_below_the_start_of_Tc_come_back(Tc, nearest):
     assert result.params["Tc"] == pytest.approx(307, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_they_come_back_though_scatter_puts_the_first_estimate_beyond_them(seed):
     data = diverging_run(1e-5, 0.003, seed)

@@ -260,6 +260,7 @@ print(f.Tc, f.rhoc, f.pc, *f.viscosity(T, f.rhoc), *f.viscosity(T, p=f.pc), *f.c
 """
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:2 of 3")
 @pytest.mark.parametrize(
     ("setting", "variables"), [(SWITCHED_OFF, {}), ("", {"COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY": "1"})]

@@ -78,6 +78,7 @@ def test_the_two_tables_invert_each_other(tables):
     assert_allclose(tables["h"].temperature(p=8e6, h=h), T, rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "rtol"),
     [
@@ -124,6 +125,7 @@ def anywhere_and_on_the_cusp(fluid, asked, size=600):
     return {"p": p, kind: x.clip(*asked[kind])}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "asked"),
     [
@@ -149,6 +151,7 @@ def test_any_range_out_of_the_dome_has_the_stated_error(name, asked):
     assert worst_error(table, fluid, anywhere_and_on_the_cusp(fluid, asked)) <= table.error < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "asked"),
     [

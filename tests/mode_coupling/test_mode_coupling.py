@@ -51,6 +51,7 @@ def test_approximant_5_gives_the_1988_crossover(reference):
         assert integrals.viscosity(approximant)[0] == pytest.approx(z * H, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cutoff", "state"), [(0.2, None), (3, None), (100, None), (1e6, None), (20, CO2_LIKE)]
 )
