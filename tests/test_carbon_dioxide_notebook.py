@@ -17,6 +17,7 @@ def figures(notebook):
     return {record["name"]: record for record in records if record.get("kind") == "figure"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["rho [kg/m3]", "p [Pa]"])
 def test_the_co2_notebook_overlays_a_readers_file(by, tmp_path, monkeypatch):
     monkeypatch.setenv("CRITVISC_EXPORT", str(tmp_path))
