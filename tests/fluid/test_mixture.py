@@ -108,6 +108,10 @@ def test_the_critical_point_meets_coolprops_analytic_conditions(x, other):
     assert at[1] < 0.01 * conditions(gas.Tc, 1.002 * gas.rhoc)[1]
 
 
+def test_the_critical_point_is_found_where_rounding_stalls_the_search():
+    assert Fluid("R22").Tc - 3 < Mixture("R501").Tc < Fluid("R12").Tc
+
+
 def test_the_critical_line_runs_into_the_pure_fluids_point():
     """CoolProp's own search gives 301.9 K for 0.1 % of nitrogen."""
     lowering = Fluid("CO2").Tc - np.array([impure(x).Tc for x in (1e-7, 0.001, 0.03)])

@@ -67,7 +67,7 @@ def critical_point(model: Potentials, x: Array, T: float, density: float) -> tup
         return [least, (ahead - behind) / (2 * step)]
 
     found = root(conditions, [1.0, 1.0], options={"eps": 1e-8, "xtol": 1e-10, "factor": 0.01})
-    if not (abs(found.fun) < [1e-7, 1e-4]).all():
+    if not (abs(found.fun) < [1e-5, 1e-4]).all():  # in some equations, as R22's, rounding stalls it early
         return math.nan, math.nan
     return T * float(found.x[0]), density * float(found.x[1])
 

@@ -130,7 +130,7 @@ class MixtureTransport(Transport):
         main = self.mixed.components[int(self.eos.x.argmax())]
         (frozen,) = one_by_one(p > 0, lambda T, p: [main.domain.is_solid(T, p)], 1, T, p)
         reason = f"Pure {main.eos.name} is below its melting point there, so the mixture may hold a solid."
-        return [Doubt(frozen == 1, reason)]
+        return [Doubt(frozen == 1, reason), *self.mixed.doubts(T, rho, p, quantities)]
 
     def background_viscosity(self, points: Points[Values]) -> Values:
         return positive_or_nan(cast(MixturePoints[Values], points).mixed[0])

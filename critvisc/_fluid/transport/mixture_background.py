@@ -5,6 +5,7 @@ at the mixture's reduced temperature and residual entropy, and the logarithms of
 """
 
 import math
+from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 
@@ -15,11 +16,14 @@ from scipy.optimize import brentq
 from critvisc._fluid._coolprop import evaluator
 from critvisc._fluid.eos.mixture import MixtureEquation
 from critvisc._fluid.eos.reference import ReferenceEquation
+from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.states.domain import domain
+from critvisc._fluid.states.faults import Doubt
 from critvisc._fluid.transport.backgrounds import choose_background
 from critvisc._input.values import Array
 
 _BELOW_RANGE = 0.02  # how far below its lowest temperature a component is followed, relatively
+_MINOR = 0.05  # a smaller mole fraction brings no doubts of its own
 _RUNGS = np.linspace(0, 1, 9)[1:]
 _STEEPEST = 3.0  # at the edge of the dome, over the mean slope across it
 
@@ -128,6 +132,14 @@ class MixtureBackground:
             each = [one.excess(T * ratio, entropy) for one, ratio in pairs]
             values = values + np.expm1(x @ each) * _units(eos.molar_mass, T, rho, entropy)
         return [*values, *eta]
+
+    def doubts(self, T: Values, rho: Values, p: Values, quantities: tuple[str, ...]) -> Iterator[Doubt]:
+        """Those of each main component, at the same reduced temperature and density."""
+        for x, one, ratio in zip(self.eos.x, self.components, self._T_ratios, strict=True):
+            state = T * ratio, rho * (one.eos.rhoc / self.eos.rho_reducing), p
+            for name in quantities if x >= _MINOR else ():
+                for where, reason in getattr(one.background, name).doubts(*state):
+                    yield Doubt(where, f"{reason} The mixture's rests on it.")
 
     def friction(self, eta: Array) -> Array:
         """The Maxwell-Stefan matrix of 1/(n D) [m s/mol] in the dilute gas, scaled as `stiffness` is.
