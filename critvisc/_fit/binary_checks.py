@@ -40,11 +40,8 @@ def scrutinise(
         why = "no anomaly stands out from the scatter and from what a smooth background can do"
         if "Tc_shift" in held:  # otherwise the distance from Tc means nothing
             why = model.too_far(inputs, values) or model.ran_off(inputs, values, found.params) or why
-        return (
-            replace(found, undetermined=found.undetermined | dict.fromkeys(critical, why), limits={}),
-            [],
-            [],
-        )
+        doubts = found.undetermined | dict.fromkeys(critical, why)
+        return replace(found, undetermined=doubts, limits={}), [], []
     known = _EXPONENT_KNOWN * model.parameters["x_eta"].value
     if model.coordinates.kind == "T" or _half_width_of_exponent(found, slopes, further) < known:
         return found, *_on_Tc(found, slopes, values["x_eta"])

@@ -61,9 +61,7 @@ class BinaryModel(Model):
         self.theory = TITLES[name]
         self.title = f"Arrhenius background times {self.theory}"
         self.default_free = ("A", "B", "qd_inv" if name == "1981" else "x_eta")
-        self._needed: tuple[
-            str, ...
-        ] = ()  # of the background and the coexistence curve, for the rows at hand
+        self._needed: tuple[str, ...] = ()  # by the rows at hand: the background, and B_coex
         if name == "1981":
             own = {"qd_inv": length(1e-9), "qc_inv": length(0.0), "xi0": length(_XI0)}
         else:

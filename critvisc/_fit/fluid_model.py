@@ -76,16 +76,11 @@ class FluidModel(Model):
             )
         if quantity in _THERMAL and name == "1981":
             raise ValueError(f"The 1981 model has no {quantity}: use model='1988'.")
-        own = {key: base.constants[key] for key, source in base.sources.items() if source == USER}
         if quantity in _THERMAL:
             name = "1988"
         elif name is None:
             name = "1981" if state == "isochore" and named else base.model
-        unused = {"qc_inv": name == "1988", "R_D": quantity not in _THERMAL}
-        own_cutoff = quantity in _THERMAL and "1988" in base._choices.get("conductivity_model", "")
-        unused |= {key: True for key in own if key.startswith(PREFIX)}  # these are the simplified form's
-        unused[_THERMAL_CUTOFF] = not own_cutoff
-        own = {key: value for key, value in own.items() if not unused.get(key)}
+        own = _given_constants(base, name, quantity)
         scaled = base.scaled or (state == "isochore" and name == "1988" and base.eos == "reference")
         background = base._choices.get("background")
         fluid = _make(
@@ -237,6 +232,16 @@ class FluidModel(Model):
             f"all points are far from the critical point (the expected enhancement is at most "
             f"{100 * largest:.1g} %, and the background is not known to better than {100 * visible:g} %)"
         )
+
+
+def _given_constants(base: Fluid, name: str, quantity: str) -> dict[str, float]:
+    """Those that the user gave the fluid, and that the model of this ``name`` has."""
+    own = {key: base.constants[key] for key, source in base.sources.items() if source == USER}
+    unused = {"qc_inv": name == "1988", "R_D": quantity not in _THERMAL}
+    own_cutoff = quantity in _THERMAL and "1988" in base._choices.get("conductivity_model", "")
+    unused |= {key: True for key in own if key.startswith(PREFIX)}  # these are the simplified form's
+    unused[_THERMAL_CUTOFF] = not own_cutoff
+    return {key: value for key, value in own.items() if not unused.get(key)}
 
 
 def _takes_power_law(fluid: Fluid, coordinates: Coordinates) -> bool:
