@@ -83,13 +83,19 @@ def _names(axis: Axis, places: Sequence[float]) -> list[str]:
     return [names[abs(ticks - place).argmin()] for place in places]
 
 
+def _axis_labels(ax: Axes) -> tuple[str, str]:
+    """Panels that share an axis may share its label."""
+    across = (other.get_xlabel() for other in (ax, *ax.get_shared_x_axes().get_siblings(ax)))
+    up = (other.get_ylabel() for other in (ax, *ax.get_shared_y_axes().get_siblings(ax)))
+    return next(filter(None, across), ""), next(filter(None, up), "")
+
+
 def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[Json]:
     """Each series of data with its place, words and numbers; with ``withhold``, only the computed ones."""
     scales = [ax for ax in fig.axes if ax.get_label() == "<colorbar>"]
     z_axis = scales[0].get_ylabel() + scales[0].get_xlabel() if len(scales) == 1 else "contour or shade"
     for panel, ax in enumerate((ax for ax in fig.axes if ax not in scales), 1):
-        x_axis = next(filter(None, (a.get_xlabel() for a in ax.get_shared_x_axes().get_siblings(ax))), "")
-        y_axis = next(filter(None, (a.get_ylabel() for a in ax.get_shared_y_axes().get_siblings(ax))), "")
+        x_axis, y_axis = _axis_labels(ax)
         for number, (series, errors) in enumerate(_data(ax, rows=not withhold), 1):
             offset = _offset(series.artist, ax)
             if offset is None or (withhold and not computed(series)):
