@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
@@ -90,26 +91,31 @@ def _axis_labels(ax: Axes) -> tuple[str, str]:
     return next(filter(None, across), ""), next(filter(None, up), "")
 
 
+def _columns(series: Series, offset: float, ax: Axes) -> Json:
+    x, y = series.xy.T.tolist()
+    return {
+        "x": x,
+        "y": y,
+        "z": [] if series.z is None else series.z.tolist(),
+        "y_offset": [offset] * len(y) if offset else [],
+        "note": _names(ax.yaxis, y) or _names(ax.xaxis, x),
+    }
+
+
 def plotted(fig: Figure, *, withhold: bool = False) -> Iterator[Json]:
     """Each series of data with its place, words and numbers; with ``withhold``, only the computed ones."""
     scales = [ax for ax in fig.axes if ax.get_label() == "<colorbar>"]
     z_axis = scales[0].get_ylabel() + scales[0].get_xlabel() if len(scales) == 1 else "contour or shade"
     for panel, ax in enumerate((ax for ax in fig.axes if ax not in scales), 1):
         x_axis, y_axis = _axis_labels(ax)
-        for number, (series, errors) in enumerate(_data(ax, rows=not withhold), 1):
-            offset = _offset(series.artist, ax)
+        data = [(*found, _offset(found[0].artist, ax)) for found in _data(ax, rows=not withhold)]
+        if any(offset for _, _, offset in data):
+            y_axis = re.sub(", displaced.*", "", y_axis)  # true of the picture, but not of y
+        for number, (series, errors, offset) in enumerate(data, 1):
             if offset is None or (withhold and not computed(series)):
                 continue
-            x, y = series.xy.T.tolist()
             label = series.label or ("" if series.z is None else f"z: {z_axis}")
-            yield errors | {
-                "heading": [panel, number, label, x_axis, y_axis],
-                "x": x,
-                "y": y,
-                "z": [] if series.z is None else series.z.tolist(),
-                "y_offset": [offset] * len(y) if offset else [],
-                "note": _names(ax.yaxis, y) or _names(ax.xaxis, x),
-            }
+            yield {"heading": [panel, number, label, x_axis, y_axis]} | _columns(series, offset, ax) | errors
 
 
 def write_csv(curves: Iterable[Json], path: Path, unfetched: Sequence[str]) -> None:

@@ -18,13 +18,12 @@ def faults_of_csv(path, caption):
     table = pd.read_csv(path, dtype={"label": str, "x_axis": str, "y_axis": str, "note": str})
     data = table.dropna(subset=["x", "y"])
     words = table[["label", "x_axis", "y_axis", "note"]].fillna("").sum(axis=1)
-    stacked = data[data.y_axis.str.contains("displaced", na=False)]
     withheld = table.note.str.startswith("Withheld", na=False).any()
     checks = {
         "holds no number": data.empty,
         "holds LaTeX": words.str.contains(r"[$\\]").any(),
         "has a series with no label": data.label.isna().any(),
-        "is displaced, with no offset": not stacked.empty and stacked.y_offset.isna().all(),
+        "is displaced, with no offset": data.y_axis.str.contains("displaced", na=False).any(),
         "and its link disagree on withheld points": withheld != ("without other people's points" in caption),
     }
     return [f"{path.name} {fault}" for fault, found in checks.items() if found]

@@ -146,7 +146,9 @@ def test_pictures_outlive_the_server(browser, tmp_path, program):
         expect_stills(notebook, advice)
     assert path.read_text("utf-8").count(WIDGET) == with_sliders
     with visit() as (notebook, advice):
-        assert notebook.cells.get_by_text("model not found").count() == with_sliders  # trusted, and hidden
+        expect(notebook.cells.get_by_text("model not found")).to_have_count(
+            with_sliders
+        )  # trusted, and hidden
         expect_stills(notebook, advice)
     if program == "jupyter":
         (tmp_path / "JUPYTER_DATA_DIR" / "nbsignatures.db").unlink()  # as on a colleague's computer

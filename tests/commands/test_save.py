@@ -13,6 +13,8 @@ from critvisc._commands.execute import Execution, records
 from critvisc._commands.save import WIDGET
 from critvisc.workbook._plotted import RECORD
 
+pytestmark = pytest.mark.slow
+
 # Made-up rows stand in for a set, which counts as fetched when the cache holds a file of its name.
 SETUP = """
 import os

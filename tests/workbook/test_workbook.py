@@ -107,7 +107,9 @@ def test_a_displaced_curve_is_drawn_higher_and_exported_as_it_is(tmp_path):
     (added,) = ax.plot(X, X + 6, gid="guide")
     for line in (true, added):
         label_curve(line, "here", x=4)
+    ax.set_ylabel("y / m, displaced upward")
     rows = csv_of(fig, tmp_path)
+    assert set(rows.y_axis) == {"y / m"}
     assert (
         rows.y.to_numpy() == pytest.approx(X) and set(rows.y_offset) == {6} and set(rows.label) == {"650 K"}
     )
