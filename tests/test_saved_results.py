@@ -105,6 +105,7 @@ def cache(outside, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chapter", NEEDED)
 def test_the_measurements_give_the_saved_results(chapter, cache, tmp_path):
     figures = [name for name in pictures(BOOK[chapter]) if name in NEEDED[chapter]]
