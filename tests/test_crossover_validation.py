@@ -7,7 +7,7 @@ import pytest
 from examples import ROOT
 
 from critvisc import Fluid, datasets
-from critvisc._fluid.eos.crossover.equation import Crossover, catalogue, crossover_equation
+from critvisc._fluid.eos.crossover.equation import Crossover, crossover_equation, stored_rows
 from critvisc._fluid.eos.reference import load
 from validation import crossover, make_crossover
 
@@ -61,8 +61,8 @@ def test_the_script_writes_the_stored_constants(name):
     with np.errstate(all="ignore"):
         row = make_crossover.row_of(load(name))
     for key in "Gamma", "B", "Gi", "width", "expected":
-        assert row[key] == pytest.approx(catalogue()[name][key], rel=2e-3)
-    assert row["departure"] == pytest.approx(catalogue()[name]["departure"], rel=0.1)
+        assert row[key] == pytest.approx(stored_rows()[name][key], rel=2e-3)
+    assert row["departure"] == pytest.approx(stored_rows()[name]["departure"], rel=0.1)
 
 
 def test_the_script_refuses_constants_that_do_not_fit():

@@ -12,7 +12,7 @@ import numpy as np
 from defusedxml import ElementTree
 
 from critvisc import Fluid, datasets, nitrogen
-from critvisc._fluid.eos.crossover.equation import catalogue, crossover_equation
+from critvisc._fluid.eos.crossover.equation import crossover_equation, stored_rows
 from critvisc._fluid.eos.reference import load
 from critvisc._input.values import Array
 from validation.measurements import NEAR_CRITICAL, head, line
@@ -92,10 +92,10 @@ def constants_table() -> Iterator[str]:
     yield head("Fluid", "Γ", "B", "Gi", "ξ0 / nm", "ξ0 of the plain `Fluid`", "Departure in p, dp/dρ, cv / %")
     for name in "CO2", "nitrogen", "ethane", "SF6", "water", "xenon", "methanol":
         plain, fluid = both(name)
-        c, departure = fluid.constants, ", ".join(f"{x:.2g}" for x in catalogue()[fluid.name]["departure"])
+        c, departure = fluid.constants, ", ".join(f"{x:.2g}" for x in stored_rows()[fluid.name]["departure"])
         lengths = (f"{1e9 * one.constants['xi0']:.3f}" for one in (fluid, plain))
         yield line(name, f"{c['Gamma']:.4f}", f"{c['B']:.2f}", f"{c['Gi']:.2f}", *lengths, departure)
-    served = [row for row in catalogue().values() if "refused" not in row]
+    served = [row for row in stored_rows().values() if "refused" not in row]
     medians = ", ".join(f"{x:.2g}" for x in np.median([row["departure"] for row in served], axis=0))
     yield line(f"median of all {len(served)}", *[""] * 5, medians)
     low = [

@@ -57,6 +57,17 @@ class _ReadOnly(dict[str, Any]):
         return type(self), (dict(self),)
 
 
+def _check_switches(scaled: bool, eos: str, two_phase: str | None) -> None:
+    if scaled not in (True, False):
+        raise ValueError(f"scaled = {scaled!r} must be True or False")
+    if not isinstance(eos, str) or eos not in _EQUATIONS:
+        raise ValueError(f"eos = {eos!r} must be 'reference' or 'crossover'")
+    if scaled and eos == "crossover":
+        raise ValueError("eos='crossover' has the true correlation length already: leave out scaled=True")
+    if two_phase not in (None, "homogeneous"):
+        raise ValueError(f"two_phase = {two_phase!r} must be 'homogeneous', or None to refuse those")
+
+
 class Fluid(Door):
     """A pure fluid's transport properties with their critical enhancement.
 
@@ -97,14 +108,7 @@ class Fluid(Door):
         two_phase: str | None = None,
         **constants: float,
     ) -> None:
-        if scaled not in (True, False):
-            raise ValueError(f"scaled = {scaled!r} must be True or False")
-        if not isinstance(eos, str) or eos not in _EQUATIONS:
-            raise ValueError(f"eos = {eos!r} must be 'reference' or 'crossover'")
-        if scaled and eos == "crossover":
-            raise ValueError("eos='crossover' has the true correlation length already: leave out scaled=True")
-        if two_phase not in (None, "homogeneous"):
-            raise ValueError(f"two_phase = {two_phase!r} must be 'homogeneous', or None to refuse those")
+        _check_switches(scaled, eos, two_phase)
         model, conductivity_model = (None if m is None else str(m) for m in (model, conductivity_model))
         self._eos, self._two_phase, self._reference = eos, two_phase, load(name)
         self._count_from(None)

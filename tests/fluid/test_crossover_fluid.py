@@ -13,12 +13,14 @@ from scipy.constants import Boltzmann
 
 from critvisc import Fluid
 from critvisc._fluid.eos.crossover import landau
-from critvisc._fluid.eos.crossover.equation import catalogue
+from critvisc._fluid.eos.crossover.equation import stored_rows
+from critvisc._fluid.states.faults import silently
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 FEW = ["Xenon", "CarbonDioxide", "Water", "Helium"]
-SERVED = [name for name, row in catalogue().items() if "refused" not in row]
+RIPPLES = ("Chlorine", "liquid"), ("Methanol", "vapour")  # in the compressibility; the manual names them
+SERVED = [name for name, row in stored_rows().items() if "refused" not in row]
 EVERY = [name if name in FEW else pytest.param(name, marks=pytest.mark.slow) for name in SERVED]
 
 
@@ -128,13 +130,39 @@ def test_every_pair_of_inputs_gives_back_the_state(drawn):
 
 @pytest.mark.parametrize("name", EVERY)
 def test_the_phases_coexist_all_the_way_out_of_the_blend(name):
-    fluid, t = crossover(name), np.append(np.geomspace(1e-10, 9e-4, 20), np.linspace(1e-3, 0.06, 300))
+    fluid, t = crossover(name), np.append(np.geomspace(1e-12, 9e-4, 20), np.linspace(1e-3, 0.06, 300))
     eos, T = fluid._states.eos, fluid.Tc * (1 - t)
-    vapour, liquid = (eos.at(T, rho) for rho in fluid.saturation_densities(T))
+    vapour, liquid = (eos.at(T, rho) for rho in eos.saturation_densities(T))
     assert_allclose([vapour.p, liquid.p], [eos.saturation_pressure(T)] * 2, rtol=1e-8)
     assert_allclose(vapour.h - liquid.h, T * (vapour.s - liquid.s), rtol=1e-7)
     assert np.all(np.diff(vapour.rho) < 0) and np.all(np.diff(liquid.rho) > 0)
     assert min(x.min() for one in (vapour, liquid) for x in (one.cv, one.dp_drho)) > 0
+
+
+@pytest.mark.parametrize("name", EVERY)
+def test_the_fluctuations_grow_all_the_way_in(name):
+    fluid, t = crossover(name), np.geomspace(0.06, 1e-7, 120)
+    for T, given_as in (
+        (1 + t, {"rho": fluid.rhoc}),
+        (1 - t, {"phase": "liquid"}),
+        (1 - t, {"phase": "vapour"}),
+    ):
+        state = fluid.state(fluid.Tc * T, **given_as)
+        has_ripple = (name, given_as.get("phase")) in RIPPLES
+        assert np.all(state.xi[1:] / state.xi[:-1] > (0.9 if has_ripple else 1))
+        with silently():  # some fluids' backgrounds are doubted here
+            assert np.all(fluid.viscosity(state.T, state.rho) > state.background_viscosity)
+            assert np.all(fluid.conductivity(state.T, state.rho) > state.background_conductivity)
+
+
+def test_the_lever_rule_holds_in_its_own_dome():
+    wet = Fluid("Xenon", eos="crossover", two_phase="homogeneous")
+    T = wet.Tc * (1 - np.array([1e-8, 1e-5, 5e-3]))
+    state, (vapour, liquid) = wet.state(T, wet.rhoc), crossover("Xenon").saturation_densities(T)
+    assert_allclose(state.quality / vapour + (1 - state.quality) / liquid, 1 / wet.rhoc)
+    for pair in ("p", "h"), ("rho", "u"), ("T", "s"):
+        found = wet.state(**{name: getattr(state, name) for name in pair})
+        assert_allclose(found.quality, state.quality, rtol=1e-5)
 
 
 @pytest.mark.parametrize("name", ["Xenon", "CarbonDioxide"])
@@ -260,5 +288,12 @@ def test_wrong_choices(name, choices, message):
 
 
 def test_every_fluid_has_a_row_and_most_are_served():
-    assert sorted(catalogue(), key=str.casefold) == Fluid.names()
+    assert sorted(stored_rows(), key=str.casefold) == Fluid.names()
     assert len(SERVED) >= 110
+
+
+def test_a_printed_fluid_says_how_far_it_departs():
+    p, _, cv = stored_rows()["Xenon"]["departure"]
+    text = " ".join(repr(crossover("Xenon")).split())
+    assert f"departs by at most {p:.2g} % in p" in text and f"{cv:.2g} % in cv" in text
+    assert "departs" not in repr(Fluid("Xenon"))

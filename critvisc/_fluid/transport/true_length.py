@@ -33,10 +33,12 @@ class TrueFluctuations(Fluctuations):
         if not anywhere(share := self.true_share(T, rho)):
             return outer
         (tau, drho), scaled = eos.energy.units.reduced(T, rho), excess / self._Gamma
-        # 0 on the critical isochore, about 0.6 on the critical isotherm, and 1 on the dome:
+        # Close in, this is 0 on the critical isochore, about 0.6 on the critical isotherm, and 1 on the dome.
+        # It is larger where the fluid turns classical, and there the power of chi needs no mending.
         angle = abs((drho - eos.parameters.d1 * tau) / eos.parameters.B) ** (GAMMA / BETA)
         angle = angle * scaled * SUSCEPTIBILITY_RATIO
-        inner = self._xi0 * scaled ** (NU / GAMMA) * (1 + (_ON_DOME - 1) * angle)
+        factor = 1 + (_ON_DOME - 1) * 2 * angle**2 / (1 + angle**4)
+        inner = self._xi0 * scaled ** (NU / GAMMA) * factor
         return where(excess < INF, inner**share * outer ** (1 - share), outer)
 
 

@@ -128,14 +128,14 @@ class Crossover(EquationOfState):
 
 
 @cache
-def catalogue() -> dict[str, dict]:
-    """Each fluid's row."""
+def stored_rows() -> dict[str, dict]:
+    """Each fluid's constants, or the reason why it has none."""
     return tomllib.loads((DATA / "fluid_crossover.toml").read_text(encoding="utf-8"))["fluids"]
 
 
 @cache
 def crossover_equation(reference: EquationOfState) -> Crossover:
-    row = catalogue().get(reference.name, {"refused": "no constants have been fitted for it"})
+    row = stored_rows().get(reference.name, {"refused": "no constants have been fitted for it"})
     if "refused" in row:
         raise ValueError(
             f"{reference.name} has no crossover equation of state: {row['refused']}. Leave out "
@@ -146,7 +146,7 @@ def crossover_equation(reference: EquationOfState) -> Crossover:
 
 def departure(name: str) -> str:
     """In words: how far a fluid's crossover equation lies from its reference equation."""
-    row = catalogue()[name]
+    row = stored_rows()[name]
     (p, slope, cv), (Gamma, B) = row["departure"], row["expected"]
     return (
         f"it equals the reference equation where |1 - Tc/T| > {OUTER} or |rho/rhoc - 1| > "
