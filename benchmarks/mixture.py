@@ -19,7 +19,10 @@ from critvisc import Fluid, Mixture
 
 Row = tuple[str, float, float]  # what, the figure, and the most that it may be
 IMPURE = {"CO2": 0.97, "N2": 0.03}
-CASES = {  # the mixture, and the ranges of T [K] and p [Pa]
+Span = tuple[float, float]
+CASES: dict[
+    str, tuple[dict[str, float] | str, Span, Span]
+] = {  # the mixture, and the ranges of T [K] and p [Pa]
     "CO2 + 3 % N2, supercritical": (IMPURE, (290, 400), (9e6, 20e6)),
     "CO2 + 3 % N2, around the envelope": (IMPURE, (270, 310), (4e6, 9e6)),
     "air": ("air", (200, 600), (1e5, 20e6)),
@@ -28,7 +31,7 @@ CASES = {  # the mixture, and the ranges of T [K] and p [Pa]
 }
 
 
-def states(T: tuple[float, float], p: tuple[float, float], size: int) -> list[np.ndarray]:
+def states(T: Span, p: Span, size: int) -> list[np.ndarray]:
     random = np.random.default_rng(0)
     return [random.uniform(*T, size), random.uniform(*p, size)]
 
@@ -42,9 +45,9 @@ def making() -> Iterator[Row]:
 
 
 def against_coolprop() -> Iterator[Row]:
-    for label, (composition, *ranges) in CASES.items():
+    for label, (composition, T_range, p_range) in CASES.items():
         gas = Mixture(composition)
-        T, p = states(*ranges, size=30 if "ten" in label else 300)
+        T, p = states(T_range, p_range, size=30 if "ten" in label else 300)
         name = "&".join(f"{one}[{x}]" for one, x in gas.composition.items())
         for key, method in ("V", gas.viscosity), ("L", gas.conductivity):
             ours, peer = best_times(2, partial(method, T, p=p), partial(PropsSI, key, "T", T, "P", p, name))

@@ -130,6 +130,15 @@ def test_bubble_and_dew_points_are_coolprops(T, phase, quality):
     assert gas.viscosity(T, ours.rho) == gas.viscosity(T, phase=phase)
 
 
+@pytest.mark.parametrize(
+    "x", [0.04, 0.1]
+)  # at 4 % the non-analytic terms of CO2's equation fold the envelope
+def test_bubble_and_dew_points_reach_right_up_to_the_critical_point(x):
+    gas, closer = impure(x), 1 - np.geomspace(1e-5, 1e-3, 20)
+    assert (gas.density(gas.Tc * closer, phase="liquid") > gas.rhoc).all()
+    assert (gas.density(p=gas.pc * closer, phase="vapour") < gas.rhoc).all()
+
+
 def test_a_two_phase_state_is_refused_with_its_bubble_and_dew_pressures():
     gas = impure(0.03)
     dew, bubble = (gas.state(280, phase=phase).p for phase in ("vapour", "liquid"))

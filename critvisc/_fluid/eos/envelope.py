@@ -27,9 +27,10 @@ _PROBE_SPACING = 0.1  # in reducing densities, as are the probes
 _PROBES = np.concatenate([np.geomspace(1e-4, 0.1, 7), np.arange(0.2, 4.5, _PROBE_SPACING)])
 _CLEARANCE = 2e-4  # in ln T, of a probe
 _MOST_BRANCHES = 6
+_FOLDED = 0.2  # in ln rho; so near the critical point, the density tells bubble points from dew points
 _LIQUID = 2.0  # in reducing densities; two phases beyond it are both liquids
 
-LN_T, LN_RHO, LN_P, SIDE = range(4)  # the rows of a curve, which has a column a point
+LN_T, LN_RHO, LN_P, SIDE = range(4)  # the rows of a curve, which has a column a point; SIDE is a signed size
 
 
 class Edge(NamedTuple):
@@ -61,7 +62,7 @@ class Envelope:
             if stretch[row, 0] < place <= stretch[row, -1]:
                 *logarithms, side = (np.interp(place, stretch[row], line) for line in stretch)
                 T, rho, p = map(math.exp, logarithms)
-                edges.append(Edge(T, rho, p, round(side)))
+                edges.append(Edge(T, rho, p, int(np.sign(side))))
         return edges
 
 
@@ -110,7 +111,11 @@ class Tracer:
                 ]
             if self._missed(curve, rho) is not None:
                 unsure = min(unsure, rho - _PROBE_SPACING * unit)
-        return Envelope(curve, self._critical_point(curve, guesses), unsure)
+        critical = self._critical_point(curve, guesses)
+        # The non-analytic terms of CO2's equation can fold the branch there, and swap its sides.
+        beyond = curve[LN_RHO] - math.log(critical[1])
+        curve[SIDE] = np.where(abs(beyond) < _FOLDED, beyond, curve[SIDE])
+        return Envelope(curve, critical, unsure)
 
     def _densities(self, rho: float) -> Array:
         return self.x * (rho / self.molar_mass)
@@ -224,7 +229,7 @@ class Tracer:
         *curve, denser, thinner = CubicSpline(lengths[known], np.array(rows)[known])(
             [*cuts, lengths[known][-1]]
         ).T
-        return np.array([*curve, np.where(thinner < _LIQUID, np.sign(denser), 0)])
+        return np.array([*curve, np.where(thinner < _LIQUID, denser, 0)])
 
 
 def _extrapolation(lengths: list[float], nodes: list[Array]) -> Callable[[float], Array]:
