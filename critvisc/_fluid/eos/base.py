@@ -45,6 +45,7 @@ class EquationOfState(Hashable, Protocol):
     T_max: float
     p_max: float
     true_exponents: bool = False
+    simpler: "EquationOfState | None" = None  # a quicker equation, whose states make good first guesses
 
     def __hash__(self) -> int:
         """What is derived from an equation is cached under the object itself."""

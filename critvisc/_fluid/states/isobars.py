@@ -6,14 +6,36 @@ method in (T, rho), in which (p, h) and (p, s) are regular even at the critical 
 
 import math
 
+import numpy as np
 from scipy.optimize import brentq
 
+from critvisc._fluid.eos.base import Thermo
 from critvisc._fluid.float_or_array import NAN, Condition, Values, is_nan, one_by_one, where
 from critvisc._fluid.states.domain import ROUNDING, Domain, Located
+from critvisc._fluid.states.domain import domain as domain_of
 from critvisc._fluid.states.dome import density_at
 from critvisc._fluid.states.faults import Fault, Faults, flag
+from critvisc._input.values import Array
 
 _STEPS = 40  # of Newton's method; about six are usual
+_GUIDED_STEPS = 8  # from a simpler equation's state; three are usual
+_CONVERGED = 1e-9  # a relative step; the next would be its square
+
+
+def _newton_step(at: Thermo[Values], p: Values, value: Values, kind: str) -> tuple[Values, Values]:
+    """In T and in rho, towards this p and this h, s or u; NaN from a state that is not stable."""
+    T, rho, p_T, p_rho = at.T, at.rho, at.dp_dT, at.dp_drho
+    cv = where(at.cv == math.inf, 1.0, at.cv)  # at a true critical point the steps do not depend on it
+    if kind == "h":
+        value_T, value_rho = cv + p_T / rho, (p_rho - T * p_T / rho) / rho
+    elif kind == "u":
+        value_T, value_rho = cv, (at.p - T * p_T) / rho / rho
+    else:
+        value_T, value_rho = cv / T, -p_T / rho / rho
+    determinant = p_T * value_rho - p_rho * value_T
+    determinant = where(determinant < 0, determinant, NAN)
+    p_gap, gap = p - at.p, value - getattr(at, kind)
+    return (p_gap * value_rho - p_rho * gap) / determinant, (p_T * gap - p_gap * value_T) / determinant
 
 
 class Isobars:
@@ -51,8 +73,29 @@ class Isobars:
     def from_caloric(self, p: Values, value: Values, kind: str) -> Located:
         """From the pressure with the enthalpy, "h", the entropy, "s", or the energy, "u"."""
         faults = self.check_pressure(p, value)
-        T, rho, found = one_by_one(faults == 0, lambda p, value: self._find(p, value, kind), 3, p, value)
+        search = faults == 0
+        if is_quick := self.eos.simpler is not None and isinstance(p, np.ndarray):
+            guided = self._from_simpler(np.asarray(p), np.asarray(value), kind)
+            search = search & is_nan(guided[0])
+        T, rho, found = one_by_one(search, lambda p, value: self._find(p, value, kind), 3, p, value)
+        if is_quick:
+            T, rho = np.where(search, (T, rho), guided)
         return T, rho, flag(faults, found > 0, found)
+
+    def _from_simpler(self, p: Array, value: Array, kind: str) -> Array:
+        """Rows T and rho, by Newton's method on all states at once; NaN where it finds no single phase."""
+        *start, faults = Isobars(domain_of(self.eos.simpler)).from_caloric(p, value, kind)
+        states, moving = np.array(start), np.flatnonzero((faults == 0) & ~self.is_pc(p))
+        found = np.full_like(states, NAN)
+        for _ in range(_GUIDED_STEPS):
+            steps = np.array(_newton_step(self.eos.at(*states[:, moving]), p[moving], value[moving], kind))
+            states[:, moving] += steps
+            size = abs(steps / states[:, moving]).max(axis=0)
+            found[:, moving[size < _CONVERGED]] = states[:, moving[size < _CONVERGED]]
+            if not (moving := moving[(size >= _CONVERGED) & (size < 0.5)]).size:
+                break
+        vapour, liquid = self.eos.saturation_densities(found[0])
+        return np.where((vapour < found[1]) & (found[1] < liquid), NAN, found)
 
     def caloric(self, T: float, rho: float, kind: str) -> float:
         return getattr(self.eos.at(T, rho), kind)
@@ -88,22 +131,11 @@ class Isobars:
         """From a single-phase start, with steps that stay out of the dome; NaN if it does not converge."""
         eos = self.eos
         for _ in range(_STEPS):
-            at = eos.at(T, rho)
-            found_p, found, cv, p_T, p_rho = at.p, getattr(at, kind), at.cv, at.dp_dT, at.dp_drho
-            cv = eos.R if cv == math.inf else cv  # at a true critical point the steps do not depend on it
-            if kind == "h":
-                value_T, value_rho = cv + p_T / rho, (p_rho - T * p_T / rho) / rho
-            elif kind == "u":
-                value_T, value_rho = cv, (found_p - T * p_T) / rho / rho
-            else:
-                value_T, value_rho = cv / T, -p_T / rho / rho
-            determinant = p_T * value_rho - p_rho * value_T
-            if not determinant < 0:  # as a stable state's is
+            step_T, step_rho = _newton_step(eos.at(T, rho), p, value, kind)
+            if is_nan(step_T):
                 break
-            step_T = ((p - found_p) * value_rho - p_rho * (value - found)) / determinant
-            step_rho = (p_T * (value - found) - (p - found_p) * value_T) / determinant
             size = max(abs(step_T / T), abs(step_rho / rho))
-            if size < 1e-9:  # the next step would be its square
+            if size < _CONVERGED:
                 return T + step_T, rho + step_rho
             share = min(1, 0.5 / size)
             T, rho = T + share * step_T, rho + share * step_rho

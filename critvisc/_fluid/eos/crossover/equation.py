@@ -45,6 +45,7 @@ class Crossover(EquationOfState):
         self.name, self.Tc, self.rhoc, self.pc = reference.name, reference.Tc, reference.rhoc, reference.pc
         self.molar_mass, self.R, self.acentric = reference.molar_mass, reference.R, reference.acentric
         self.T_min, self.T_max, self.p_max = reference.T_min, reference.T_max, reference.p_max
+        self.simpler = reference
         self.xi0 = correlation_amplitude(reference, self.energy.landau)
         self._coldest, self._warmest = self.Tc / (1 + OUTER), self.Tc / (1 - OUTER)
 
