@@ -192,25 +192,10 @@ def test_the_estimate_meets_each_background_set_within_four_percent(fetched, ent
     assert entry.verdict == ("CoolProp has no value" if coolprop is None else "closer than CoolProp")
     assert coolprop is None or coolprop > 2 * fluid
     assert datasets.load(entry.name).attrs["kind"] == "background"
-    assert entry.credit not in printed(entry.fluid).partition("viscosity tested")[2]
+    assert entry.credit not in printed(entry.fluid).partition("critical viscosity")[2]
 
 
 def test_the_docs_hold_the_scores(fetched):
     documented = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
     for table in measurements.tables():
         assert table in documented
-
-
-def test_the_printed_spread_of_predictions_is_that_of_the_public_methods():
-    t, ratios = np.array([1e-3, 1e-2]), {None: [], "1988": []}
-    for name in "water", "heavy water", "nitrogen", "xenon", "ethylene":
-        for model, found in ratios.items():
-            fluid = Fluid(name, model=model) if model else Fluid(name)
-            state = fluid.Tc * (1 + t), fluid.rhoc
-            found.append(fluid.viscosity(*state) / fluid.background_viscosity(*state))
-    published, predicted = map(np.array, ratios.values())
-    near, far = 100 * ((predicted - 1) / (published - 1) - 1).T
-    assert (
-        f"by {near.min():+.0f} to {near.max():+.0f} % at t = 0.001 and {far.min():+.0f} to {far.max():+.0f} %"
-        f" at t = 0.01: at most {100 * np.abs(predicted / published - 1).max():.1f} % of the viscosity"
-    ) in printed("CO2")

@@ -38,7 +38,7 @@ WILD, ASTRAY = (
     2.0,
     1.4,
 )  # ratios to the estimate: where a correlation is wild, and where its range ends
-GAS_WILD, GAS_ASTRAY = 1.4, 1.1  # the same in the dilute gas, which kinetic theory describes well
+GAS_ASTRAY = 1.1  # where it ends in the dilute gas, which kinetic theory describes well
 FALL, GAS_FALL = 0.05, 0.02  # how far a value may fall on compressing the dense fluid, or on heating the gas
 STEP = 0.002  # the least step that is bridged
 LIQUID_BAND = [1.5, 2.0]  # rho/rhoc; from 2 on the estimate rests on the fluid's own liquid
@@ -143,7 +143,7 @@ def cold_vapour_edge(formula: edges.Formula, guess: Correlation) -> float | None
     distance, fall = _distance(values, guess.dilute(T)), _fall(values)
     if is_kept(eos, guess.quantity, T[:1], np.array([1e-6]))[0]:
         return None
-    if distance[0] < GAS_WILD and fall.max() < GAS_FALL:
+    if distance[0] < WILD and fall.max() < GAS_FALL:
         return None
     return float(T[np.argmax((distance < GAS_ASTRAY) & (fall == 0) & (np.gradient(values) > 0))])
 

@@ -12,7 +12,7 @@ from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.eos.reference import reference_equation
 from critvisc._fluid.states.domain import domain
 from critvisc._fluid.transport.backgrounds import choose_background, estimated, served
-from critvisc._fluid.transport.backgrounds.base import Correlation
+from critvisc._fluid.transport.backgrounds.edges import Formula
 from critvisc._fluid.transport.backgrounds.estimate import QUANTITIES
 from critvisc._input.values import Array, Mask
 from validation.find_ranges import WILD, is_kept
@@ -39,7 +39,7 @@ def lines(eos: EquationOfState, seed: int = 0) -> tuple[Array, Array]:
     along = np.broadcast_to(np.linspace(1e-9, 1, ALONG), (LINES, ALONG))
     T = eos.T_min * (limits.T_max / eos.T_min) ** np.vstack([spread[0] ** 2, along, along])
     thin = 0.5 * eos.rhoc * 1e-4 ** spread[2]
-    return T, np.vstack([along * limits.rho_max, spread[1] * limits.rho_max, thin])
+    return T.clip(max=limits.T_max), np.vstack([along * limits.rho_max, spread[1] * limits.rho_max, thin])
 
 
 def is_served(eos: EquationOfState, T: Array, rho: Array) -> Mask:
@@ -48,7 +48,7 @@ def is_served(eos: EquationOfState, T: Array, rho: Array) -> Mask:
     return is_stable & (at.p > 0) & (at.p <= domain(eos).p_max)
 
 
-def largest_step(background: Correlation, T: Array, rho: Array, values: Array) -> float:
+def largest_step(formula: Formula, T: Array, rho: Array, values: Array) -> float:
     """On each line, the intervals that stand out most are cut up again and again. Only a step stays."""
     rises = np.diff(np.log(values))
     padded = np.pad(rises, [(0, 0), (1, 1)], constant_values=np.nan)
@@ -60,7 +60,7 @@ def largest_step(background: Correlation, T: Array, rho: Array, values: Array) -
     each = np.arange(row.size)
     for _ in range(_CUTS):
         states = np.linspace(start, end, _PIECES + 1, axis=-1)
-        rises = np.diff(np.log(background(*states.reshape(2, -1))).reshape(-1, _PIECES + 1))
+        rises = np.diff(np.log(formula(*states.reshape(2, -1))).reshape(-1, _PIECES + 1))
         oddness = np.nan_to_num(np.abs(rises - np.median(rises, axis=1, keepdims=True)))
         piece = oddness.argmax(axis=1)
         start, end = states[:, each, piece], states[:, each, piece + 1]

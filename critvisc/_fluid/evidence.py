@@ -16,6 +16,7 @@ from critvisc._paths import DATA
 # Where a correlation gives way, by the edges of data/fluid_ranges.toml.
 _PLACES = {
     "dense": "under high pressure",
+    "liquid": "in the liquid",
     "thin": "in the thin gas",
     "cold_vapour": "in the coldest vapour",
     "step": "across a step",
@@ -67,9 +68,10 @@ def _of_correlation(correlation: Bounded | Unbounded) -> list[str]:
     is_general = "type" in correlation.model
     kind = "a general model, about as good as an estimate" if is_general else "reference correlation"
     sentences = [f"{kind} ({correlation.source})."]
-    if places := ", and ".join(words for edge, words in _PLACES.items() if edge in correlation.record):
+    if places := [words for edge, words in _PLACES.items() if edge in correlation.record]:
+        listed = " and ".join(filter(None, [", ".join(places[:-1]), places[-1]]))
         is_bounded = isinstance(correlation, Bounded)
-        sentences += [f"Continued on the estimate {places}." if is_bounded else f"It can fail {places}."]
+        sentences += [f"Continued on the estimate {listed}." if is_bounded else f"It can fail {listed}."]
     return sentences
 
 
@@ -82,6 +84,8 @@ def of_background(correlation: Correlation) -> str:
         sentences = _of_correlation(correlation)
     else:
         return f"{source}, and not examined" if source else f"none: CoolProp has no correlation for {name}"
-    if source != ESTIMATED or not correlation.model:  # else the remark is on CoolProp's
+    if isinstance(correlation, Unbounded):
         sentences += [survey.remark(name, quantity)]
+    elif source != ESTIMATED or not correlation.model:  # else the survey's finding is on CoolProp's
+        sentences += [survey.why_kept(name, quantity)]
     return " ".join(sentences).strip()

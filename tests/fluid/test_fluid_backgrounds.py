@@ -242,5 +242,6 @@ assert "not examined" in repr(Fluid("Whole"))
 """
 
 
+@pytest.mark.slow
 def test_a_fluid_that_a_user_added_to_coolprop_is_served_only_with_its_saturation_curves():
     succeed(sys.executable, "-c", ADDING)

@@ -224,7 +224,7 @@ def test_an_unstable_state_is_reported_and_never_clipped(monkeypatch):
 
 
 def test_a_state_where_coolprop_fails_spares_its_neighbours():
-    r11, T, rho = Fluid("R11"), np.linspace(330, 700, 20), 0.01
+    r11, T, rho = Fluid("R11", background="coolprop"), np.linspace(330, 700, 20), 0.01
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         ours = r11.coolprop_viscosity(T, rho)

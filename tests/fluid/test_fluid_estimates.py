@@ -34,6 +34,7 @@ def near(fluid):
     return T.ravel(), rho.ravel()
 
 
+@pytest.mark.slow
 def test_the_script_regenerates_the_numbers():
     saved, made = tomllib.loads(make_estimates.FILE.read_text(encoding="utf-8")), make_estimates.numbers()
     for group, members in made.items():
@@ -45,6 +46,7 @@ def test_the_script_regenerates_the_numbers():
                 assert saved[group][name][key] == expected, (name, key)
 
 
+@pytest.mark.slow
 def test_the_sweep_of_every_fluid_finds_what_is_recorded():
     saved = pd.read_csv(survey.FILE).fillna({"findings": ""})
     found = survey_backgrounds.examine_all()
@@ -59,7 +61,8 @@ def test_each_outlier_has_a_reason_and_each_reason_an_outlier():
     listed = {(name, of) for entry in kept for of in estimate.QUANTITIES for name in entry.get(of, ())}
     assert listed == set(zip(outliers.fluid, outliers.quantity, strict=True))
     for row in outliers.itertuples():
-        assert row.remark and row.remark in said(Fluid(row.fluid))
+        reason = survey.why_kept(row.fluid, row.quantity)
+        assert reason and reason in row.remark and reason in said(Fluid(row.fluid))
 
 
 def test_the_sweep_catches_coolprops_pentane():

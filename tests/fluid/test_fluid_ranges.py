@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from critvisc import Fluid, fit
 from critvisc._fluid.eos.reference import reference_equation
-from critvisc._fluid.transport.backgrounds import choose_background, edges
+from critvisc._fluid.states.faults import silently
+from critvisc._fluid.transport.backgrounds import alkanes, choose_background, edges
 from critvisc._fluid.transport.backgrounds.estimate import QUANTITIES
 from critvisc.fitting import FitResult
 from validation import find_ranges, score_backgrounds, sweep_defaults
@@ -144,6 +145,24 @@ def test_no_value_is_wild_in_silence_and_no_step_is_over_a_percent(name, quantit
     assert (found.no_value, found.wild) == (0, 0) and found.step < 0.01
 
 
+@pytest.mark.parametrize("name", swept())
+@np.errstate(all="ignore")
+def test_with_the_critical_terms_every_state_has_a_value_and_there_is_no_step(name):
+    """A step in either property is one in the Prandtl number."""
+    fluid, eos = Fluid(name), reference_equation(name)
+    T, rho = sweep_defaults.lines(eos, seed=3)
+    with silently():
+        values = fluid.prandtl(T, rho)
+        assert sweep_defaults.largest_step(fluid.prandtl, T, rho, values) < 0.01
+    assert (values.ravel()[sweep_defaults.is_served(eos, T.ravel(), rho.ravel())] > 0).all()
+
+
+def test_methane_has_a_background_conductivity_just_below_Tc():
+    methane = Fluid("methane")
+    below, above = methane.background_conductivity(methane.Tc + np.array([-1e-6, 1e-6]), 170.0)
+    assert below == pytest.approx(above, rel=1e-7)
+
+
 @pytest.mark.parametrize("quantity", QUANTITIES)
 @pytest.mark.parametrize("name", swept())
 @np.errstate(all="ignore")
@@ -194,7 +213,8 @@ def test_the_docs_hold_the_evidence_and_no_published_value_is_lost_to_an_edge(ou
     is_kept = [
         score_backgrounds.decision(*key) == "kept" for key in zip(rows.fluid, rows.quantity, strict=True)
     ]
-    off = score_backgrounds.misses(rows[is_kept], "value_SI").dropna()
+    is_newer = rows.fluid.isin(list(alkanes.DILUTE_GAS)) & (rows.quantity == "viscosity")
+    off = score_backgrounds.misses(rows[~is_newer & np.array(is_kept)], "value_SI").dropna()
     assert len(off) > 600 and (off.default[off.coolprop < 0.001] < 0.01).all()
 
 

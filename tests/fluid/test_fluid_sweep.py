@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from critvisc import Fluid
 from critvisc._fluid.names import tables
+from critvisc._fluid.states.faults import silently
 
 pytestmark = pytest.mark.filterwarnings("error")  # a NaN in an array warns
 
@@ -71,14 +72,14 @@ def test_enhancement_is_smooth_in_density(name, scaled):
 
 
 @pytest.mark.parametrize("name", swept(IN_COOLPROP))
-@pytest.mark.filterwarnings("ignore:.*beyond the range of its correlation")  # a liquid that is replaced
 def test_enhancement_is_counted_once(name):
     fluid = Fluid(name, background="coolprop")
     T, rho = grid(fluid, [1e-4, 1e-3, 0.1], [0.3, 0.9, 1, 1.1, 1.8])
     ours = fluid.viscosity if name in ("Water", "HeavyWater") else fluid.background_viscosity
     if name == "R23":  # CoolProp's has an empirical bump, which is gone by 1.1 Tc
         T, rho = T[2:], rho[2:]
-    assert_allclose(ours(T, rho), coolprop("V", name, T, rho), rtol=1e-7)
+    with silently():  # of the liquids that the default replaces
+        assert_allclose(ours(T, rho), coolprop("V", name, T, rho), rtol=1e-7)
     # No critical term hides in the background: it hardly changes where xi grows tenfold.
     near, far = fluid.background_viscosity(fluid.Tc * np.array([1 + 1e-7, 1 + 1e-4]), fluid.rhoc)
     assert near == pytest.approx(far, rel=1e-3)

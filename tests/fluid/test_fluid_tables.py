@@ -206,7 +206,7 @@ def test_an_isobar_needs_no_pressure_and_takes_no_other(tables):
 )
 def test_heliums_step_is_named_and_the_advice_works(asked):
     below, above = PropsSI("V", "T", [99.9999, 100.0001], "P", 1e6, "Helium")
-    helium, step = Fluid("helium"), abs(above / below - 1)
+    helium, step = Fluid("helium", background="coolprop"), abs(above / below - 1)
     with pytest.raises(
         ValueError, match=f"viscosity has a step of {100 * step:.1g} % at .*T = 100 K"
     ) as refusal:
@@ -278,13 +278,16 @@ def test_a_step_in_a_correlation_is_found_and_refused():
 
 
 def test_the_advised_rtol_works_though_a_step_varies_in_size():
-    methane, asked = Fluid("methane"), {"p": (1e4, 9.2e6), "T": (194, 362)}
-    with pytest.raises(ValueError, match="conductivity has a step") as refusal:
+    def stepping(T, rho):
+        return (1e-5 + 2e-8 * rho) * (1 + 2e-4 * rho * (T > 250))
+
+    methane, asked = Fluid("methane", background=stepping), {"p": (1e4, 9.2e6), "T": (230, 362)}
+    with pytest.raises(ValueError, match="has a step") as refusal:
         methane.tabulate(**asked)
     rtol = float(re.search(r"rtol=(.*)\.$", str(refusal.value))[1])
     table, random = methane.tabulate(**asked, rtol=rtol), np.random.default_rng(0)
-    near = {"p": random.uniform(4.8e6, 5.8e6, 5000), "T": random.uniform(194, 196.5, 5000)}
-    assert 1e-3 < worst_error(table, methane, near, ["conductivity"]) <= table.error < rtol
+    near = {"p": random.uniform(8e6, 9.2e6, 5000), "T": random.uniform(249, 251, 5000)}
+    assert 1e-3 < worst_error(table, methane, near, ["viscosity"]) <= table.error < rtol
 
 
 def test_a_pickled_table_answers_alike_without_coolprop(tables, tmp_path):

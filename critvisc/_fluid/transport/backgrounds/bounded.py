@@ -49,10 +49,13 @@ class Bounded(_Ranged):
     doubt = "is beyond the range of its correlation, and of the estimate that continues it"
 
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        if isinstance(T, float):
+            is_clear = self._coldest <= T <= self._hottest and self._thinnest <= rho <= self._densest
+            if is_clear or not self.outside(T, rho):
+                return self.correlation(T, rho, readings)
+            return self.continued(T, rho)
         if not anywhere(outside := self.outside(T, rho)):
             return self.correlation(T, rho, readings)
-        if isinstance(T, float):
-            return self.continued(T, rho)
         return where(outside, at_chosen(outside, self.continued, T, rho), self.correlation(T, rho, readings))
 
     def dilute(self, T: Values) -> Values:

@@ -49,14 +49,22 @@ def largest_acentric_factor(quantity: str) -> float:
     return max(estimate.numbers()["fluids"][name]["acentric"] for name in fitted)
 
 
-def remark(name: str, quantity: str) -> str:
-    """Why CoolProp's background is replaced, or why an outlier is kept; else empty."""
+def why_replaced(name: str, quantity: str) -> str:
+    """Empty if CoolProp's background is not replaced."""
     if why := tables()["replaced"][quantity].get(name):
         return f"By default the estimate replaces CoolProp's: {why}."
-    reasons = [entry["reason"] for entry in tables()["kept"] if name in entry.get(quantity, ())]
     if why := tables()["replaced_liquid"][quantity].get(name):
-        reasons.insert(0, f"By default the estimate replaces its liquid: {why}.")
-    return " ".join(reasons)
+        return f"By default the estimate replaces its liquid: {why}."
+    return ""
+
+
+def why_kept(name: str, quantity: str) -> str:
+    """Empty if the default is no outlier."""
+    return " ".join(entry["reason"] for entry in tables()["kept"] if name in entry.get(quantity, ()))
+
+
+def remark(name: str, quantity: str) -> str:
+    return f"{why_replaced(name, quantity)} {why_kept(name, quantity)}".strip()
 
 
 def as_table() -> "pd.DataFrame":

@@ -51,7 +51,9 @@ class Methane(Correlation):
         saturated[vapour] = np.nan_to_num(molar * methane.molar_mass / methane.rhoc, nan=1)
         excess = 2.4149207 * d + 1.5554612 * d**2 / saturated + 0.55166331 * d**3
         excess += (-0.52837734 + 0.073809553 * tau) * d**4 + (0.24465507 - 0.047613626 * tau) * d**5
-        return self.coolprop.dilute(T, "conductivity") + 6.29638e-3 * excess
+        # CoolProp has no value above the end of that fit, so the dilute gas is taken at Tc there.
+        is_past_fit = (T > 190.564) & (methane.Tc > T)
+        return self.coolprop.dilute(where(is_past_fit, methane.Tc, T), "conductivity") + 6.29638e-3 * excess
 
     def with_own_term(self, T: Values, rho: Values, compressibility: Values, dp_dT: Values) -> Values:
         """Within 3 % of Tc and rhoc the term takes a scaled compressibility, which misses the other one.
