@@ -97,7 +97,8 @@ def test_kinetic_theory_has_neufelds_collision_integral():
     assert_allclose(estimate.kinetic_theory(argon, "viscosity", t * argon.Tc), expected, rtol=2e-3)
 
 
-@pytest.mark.filterwarnings("error", "ignore:The 'float_precision' argument")  # when thermo loads
+# When thermo loads, it uses a deprecated argument and leaves a file open.
+@pytest.mark.filterwarnings("error", "ignore:The 'float_precision' argument", "ignore::ResourceWarning")
 @pytest.mark.parametrize("name", sorted(set(ESTIMATED.fluid) - set(make_estimates.BORROWED)))
 def test_between_its_knots_an_estimate_follows_thermo(name):
     fluid, row = Fluid(name, background="estimate"), estimate.numbers()["fluids"][name]
