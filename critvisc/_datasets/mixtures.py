@@ -44,27 +44,33 @@ def _compositions(
 ) -> Iterator[tuple[pd.DataFrame, Mixture]]:
     """The rows of each composition, with their mixture."""
     columns = [name for name in rows if str(name).partition("_")[0] in ("x", "w")]
-    if given is not None and not (components and columns):
-        if varying := [name for name in columns if rows[name].nunique() > 1]:
-            raise ValueError(f"{varying[0]} varies, and a Mixture has one composition: score each apart.")
-        if components and {*components} != {*given.composition}:
-            raise ValueError(f"These rows are of {' + '.join(components)}, not of {given.name}.")
-        yield rows, given
+    if given is None or (components and columns):
+        for part, mixture in _of_record(rows, columns, components):
+            if given is not None and _differ(mixture, given):
+                problem = f"Some of these rows are of {mixture.name}, not of {given.name}"
+                raise ValueError(f"{problem}: leave out fluid=.")
+            yield part, mixture
         return
+    if varying := [name for name in columns if rows[name].nunique() > 1]:
+        raise ValueError(f"{varying[0]} varies, and a Mixture has one composition: score each apart.")
+    if components and {*components} != {*given.composition}:
+        raise ValueError(f"These rows are of {' + '.join(components)}, not of {given.name}.")
+    yield rows, given
+
+
+def _of_record(
+    rows: pd.DataFrame, columns: list[str], components: Sequence[str]
+) -> Iterator[tuple[pd.DataFrame, Mixture]]:
+    """A record gives the fractions of all its compounds but one."""
     in_record = dict(zip(components_of(rows), components, strict=True))
-    named = {in_record.get(known := names.resolve(name[2:]), known): name for name in columns}
+    named = [in_record.get(known := names.resolve(name[2:]), known) for name in columns]
     rest = [name for name in components if name not in named]
     if len(rest) > 1 or len({name[0] for name in columns}) != 1:
         raise ValueError(f"The columns {columns} do not give the composition of {' + '.join(components)}.")
     for values, part in rows.groupby(columns, dropna=False):
         fractions = dict(zip(named, map(float, values), strict=True))
-        fractions |= {name: max(1 - sum(fractions.values()), 0) for name in rest}
-        mixture = Mixture(fractions, basis="mole" if columns[0][0] == "x" else "mass")
-        if given is not None and _differ(mixture, given):
-            raise ValueError(
-                f"Some of these rows are of {mixture.name}, not of {given.name}: leave out fluid=."
-            )
-        yield part, mixture
+        fractions |= dict.fromkeys(rest, max(1 - sum(fractions.values()), 0))
+        yield part, Mixture(fractions, basis="mole" if columns[0][0] == "x" else "mass")
 
 
 def _differ(one: Mixture, other: Mixture) -> bool:

@@ -137,16 +137,7 @@ class MixtureStates(States):
     domain: MixtureDomain
 
     def __init__(self, eos: MixtureEquation) -> None:
-        self.eos, self.domain = eos, MixtureDomain(eos)
-        self.isobars = MixtureIsobars(self.domain)
-        self.flashes = {
-            ("T", "rho"): self.domain.from_density,
-            ("T", "p", "phase"): self.domain.from_pressure,
-            ("T", "phase"): self.domain.saturated,
-            ("p", "phase"): self.isobars.saturated,
-            ("p", "h"): partial(self.isobars.from_caloric, kind="h"),
-            ("p", "s"): partial(self.isobars.from_caloric, kind="s"),
-        }
+        super().__init__(eos, MixtureIsobars(MixtureDomain(eos)))
 
     def boundary(self, kind: str, p_low: float, p_high: float) -> tuple[Array, Array]:
         """p, and T or h, along the envelope between two pressures."""

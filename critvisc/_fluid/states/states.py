@@ -21,9 +21,9 @@ Given = ArrayLike | None
 class States:
     """The single-phase states of one equation of state."""
 
-    def __init__(self, eos: EquationOfState) -> None:
-        self.eos, self.domain = eos, domain(eos)
-        self.isobars = Isobars(self.domain)
+    def __init__(self, eos: EquationOfState, isobars: Isobars | None = None) -> None:
+        self.isobars = isobars or Isobars(domain(eos))
+        self.eos, self.domain = eos, self.isobars.domain
         # By the names of their arguments. "phase" is the side of the dome: 1 for liquid, -1 for vapour.
         self.flashes: dict[tuple[str, ...], Callable[..., Located]] = {
             ("T", "rho"): self.domain.from_density,
