@@ -2,7 +2,7 @@
 
   python run.py figures   run every notebook; write the figures and the HTML book to build/
   python run.py lab       open the notebooks in JupyterLab
-  python run.py test      run the tests; add -m slow for those in a browser and in a new environment
+  python run.py test      run the tests; add -m slow for all fluids, the browser and the solvers
   python run.py save      run the notebooks, or those named, and save them for committing
   python run.py fetch     download measurements that are not ours to redistribute: fetch all, or fetch NAME
   python run.py table     write a look-up table for a solver: table CO2 --p 7.6e6 --T 280 400 --out FILE

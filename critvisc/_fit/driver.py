@@ -14,11 +14,11 @@ from critvisc._fit.binary_checks import scrutinise
 from critvisc._fit.binary_model import TITLES, BinaryModel
 from critvisc._fit.fitted import VERSIONS, Workings
 from critvisc._fit.fluid_model import FluidModel
-from critvisc._fit.model import Function, FunctionModel, Model, Named
+from critvisc._fit.model import FunctionModel, Model, Named, UsersFunction
 from critvisc._fit.outliers import outliers
 from critvisc._fit.remarks import on_misfit, on_scatter, on_undetermined, on_weights
 from critvisc._fit.result import FitResult
-from critvisc._fit.run import Phases, Run, read_binary_liquid, read_pure_fluid, read_run
+from critvisc._fit.run import PhaseLabels, Run, read_binary_liquid, read_pure_fluid, read_run
 from critvisc._fit.search import search
 from critvisc._fluid import Fluid
 from critvisc._input.values import as_table
@@ -30,13 +30,13 @@ def fit(
     data: Any,
     fluid: str | Fluid | None = None,
     *,
-    model: str | Function | None = None,
+    model: str | UsersFunction | None = None,
     free: Iterable[str] | None = None,
     fixed: Mapping[str, float] | None = None,
     start: Mapping[str, float] | None = None,
     quantity: str | None = None,
     Tc: float | None = None,
-    phase: Phases = None,
+    phase: PhaseLabels = None,
     label: str = "",
     xc: float | Mapping[str, float] | None = None,
     degree: int | None = None,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from critvisc._fit.model import Curve, Function, Model, Named, Parameter, Recipe, exponent, length
+from critvisc._fit.model import Curve, Model, Named, Parameter, Recipe, UsersFunction, exponent, length
 from critvisc._fit.run import Run
 from critvisc._fluid import Fluid, State
 from critvisc._fluid.states.faults import silently
@@ -89,7 +89,7 @@ class FluidModel(Model):
         return cls(fluid, quantity, run.coordinates, _title(fluid, run))
 
     @classmethod
-    def rebuild(cls, recipe: Recipe, quantity: str, own: Function) -> "FluidModel":
+    def rebuild(cls, recipe: Recipe, quantity: str, own: UsersFunction) -> "FluidModel":
         """The model that gave this ``recipe``; ``own`` is the user's background, if it had one."""
         background = saved_background(recipe["background"], own)
         route = {"model": recipe["name"], "scaled": recipe["scaled"], "eos": recipe["eos"]}

@@ -15,7 +15,7 @@ from critvisc._rows.table import Array
 
 Named = Mapping[str, float]  # values of parameters
 Curve = Callable[[Named], Array]  # one prediction a row
-Function = Callable[..., ArrayLike]  # a user's own model or background
+UsersFunction = Callable[..., ArrayLike]  # a user's own model or background
 Recipe = dict[str, Any]  # a model as JSON holds it
 
 
@@ -121,7 +121,7 @@ class Model:
 class FunctionModel(Model):
     """``function(data, **parameters)``."""
 
-    def __init__(self, function: Function, values: Named, title: str = ""):
+    def __init__(self, function: UsersFunction, values: Named, title: str = ""):
         self._function = function
         self.title = title or f"function {getattr(function, '__name__', type(function).__name__)}"
         self.parameters = {

@@ -19,7 +19,7 @@ from critvisc._fit import report
 from critvisc._fit.binary_model import BinaryModel
 from critvisc._fit.fitted import VERSIONS, FittedModel, Workings
 from critvisc._fit.fluid_model import FluidModel
-from critvisc._fit.model import Function, FunctionModel, Model
+from critvisc._fit.model import FunctionModel, Model, UsersFunction
 from critvisc._fit.run import QUANTITIES, STATE_COLUMNS, Run
 from critvisc._fluid.transport.backgrounds import needs_function
 from critvisc._input.phases import WORDS
@@ -82,7 +82,11 @@ class FitResult(FittedModel):
 
     @classmethod
     def from_json(
-        cls, path: str | PathLike[str], *, model: Function | None = None, background: Function | None = None
+        cls,
+        path: str | PathLike[str],
+        *,
+        model: UsersFunction | None = None,
+        background: UsersFunction | None = None,
     ) -> "FitResult":
         """Load a file written by ``to_json``. To predict, it needs your own model or background again."""
         result = _load(Path(path), model, background)
@@ -198,7 +202,7 @@ def _as_json(result: FittedModel) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _load(path: Path, function: Function | None, background: Function | None) -> FitResult:
+def _load(path: Path, function: UsersFunction | None, background: UsersFunction | None) -> FitResult:
     try:
         saved = json.loads(path.read_bytes())
     except (ValueError, RecursionError) as error:
@@ -253,7 +257,7 @@ def _warn_if_changed(workings: Workings, values: dict[str, float]) -> None:
         )
 
 
-def _result(saved: _Saved, function: Function | None, background: Function | None) -> FitResult:
+def _result(saved: _Saved, function: UsersFunction | None, background: UsersFunction | None) -> FitResult:
     params, fixed = ({name: float(v) for name, v in saved[key].items()} for key in ("params", "fixed"))
     index = [tuple(label) if isinstance(label, list) else label for label in saved["index"]]
     data, quantity = pd.DataFrame(saved["data"], index), saved["quantity"]
@@ -284,7 +288,9 @@ def _result(saved: _Saved, function: Function | None, background: Function | Non
     )
 
 
-def _model(saved: _Saved, values: dict[str, float], function: Function | None, own: Function | None) -> Model:
+def _model(
+    saved: _Saved, values: dict[str, float], function: UsersFunction | None, own: UsersFunction | None
+) -> Model:
     recipe = saved["model"]
     if own is not None and not needs_function(recipe.get("background", "")):
         raise ValueError("it used no background of your own, so leave out background=")

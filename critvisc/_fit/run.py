@@ -18,7 +18,7 @@ from critvisc._rows.table import TEXT, Array, column, implied_Tc, name_rows, tem
 
 QUANTITIES = ["eta", "nu", "conductivity", "diffusivity"]  # what can be fitted
 STATE_COLUMNS = ("T", "dT", "t", "p", "rho")
-Phases = str | Iterable[str | None] | None  # of the whole run, or of each row
+PhaseLabels = str | Iterable[str | None] | None  # of the whole run, or of each row
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Run:
 
 
 def read_pure_fluid(
-    table: pd.DataFrame, quantity: str | None, fluid: Fluid, Tc: float | None, phase: Phases
+    table: pd.DataFrame, quantity: str | None, fluid: Fluid, Tc: float | None, phase: PhaseLabels
 ) -> Run:
     """An array of phases is entered in the table."""
     Tc = _critical_temperature(table, Tc)
@@ -71,7 +71,7 @@ def read_pure_fluid(
 
 
 def read_binary_liquid(
-    table: pd.DataFrame, quantity: str | None, Tc: float | None, phase: Phases, xc: object
+    table: pd.DataFrame, quantity: str | None, Tc: float | None, phase: PhaseLabels, xc: object
 ) -> Run:
     """The argument phase is entered in the table, for the rows that have none there."""
     Tc = _critical_temperature(table, Tc)

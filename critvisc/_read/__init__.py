@@ -33,7 +33,7 @@ from critvisc._read.grids import unstack
 from critvisc._read.headings import KINDS, PROPERTIES
 from critvisc._read.lines import find_delimiter
 from critvisc._read.phases import read_phases
-from critvisc._read.reading import Key, Reading, Sheet, canonical, check_arguments, check_sheets
+from critvisc._read.reading import Key, Reading, SheetKey, canonical, check_arguments, check_sheets
 from critvisc._read.tables import TextTable, find_tables
 from critvisc._read.thermoml import read_thermoml
 from critvisc._read.unread import check_complete
@@ -108,7 +108,7 @@ def read_measurements(
 def read_with_notes(
     source: files.Source | pd.DataFrame,
     *,
-    sheet: Sheet | Sequence[Sheet] | None = None,
+    sheet: SheetKey | Sequence[SheetKey] | None = None,
     columns: Mapping[str, Key] | None = None,
     units: Mapping[str, str] | None = None,
     fluid: "str | Fluid | None" = None,

@@ -11,7 +11,7 @@ from critvisc._read.columns import Column
 from critvisc._read.headings import KINDS, parse_heading
 from critvisc._read.tables import TextTable
 
-Sheet = str | int  # one of a file's tables: its name or its position
+SheetKey = str | int  # one of a file's tables: its name or its position
 Key = str | int | None  # of a column: its header, its position, or None to leave the quantity out
 
 
@@ -40,7 +40,7 @@ def check_arguments(
     return dict(_name_and_header(*pair) for pair in columns.items())
 
 
-def check_sheets(sheet: Sheet | Sequence[Sheet] | None) -> list[Sheet | None]:
+def check_sheets(sheet: SheetKey | Sequence[SheetKey] | None) -> list[SheetKey | None]:
     """The sheets that are asked for; None stands for the default one."""
     if sheet is None:
         return [None]

@@ -7,7 +7,7 @@ from critvisc._input.text import fold, listed, show
 from critvisc._read import substance
 from critvisc._read.columns import list_columns
 from critvisc._read.headings import PROPERTIES
-from critvisc._read.reading import Sheet
+from critvisc._read.reading import SheetKey
 from critvisc._read.tables import TextTable
 
 
@@ -19,7 +19,7 @@ def _menu(some: list[TextTable], tables: list[TextTable]) -> str:
     )
 
 
-def pick(tables: list[TextTable], sheet: Sheet | None, fluid: str | None, wanted: list[str]) -> TextTable:
+def pick(tables: list[TextTable], sheet: SheetKey | None, fluid: str | None, wanted: list[str]) -> TextTable:
     if not (filled := [table for table in tables if table.headers]):
         notes = "".join(f" {note}" for table in tables for note in table.notes)
         raise ValueError(f"Found no table: it needs a header and rows of at least two numbers.{notes}")
@@ -68,7 +68,7 @@ def _data_set(some: list[TextTable], tables: list[TextTable], fluid: str | None)
     return found[-1]
 
 
-def join(parts: dict[Sheet | None, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
+def join(parts: dict[SheetKey | None, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
     """The rows of several sheets, one below the other; and what to warn of."""
     frames = list(parts.values())
     substances = {sheet: sorted(part.attrs.get("components", [])) for sheet, part in parts.items()}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from critvisc._input.phases import LIQUID, ONE_OF_TWO, ONE_PHASE, TWO_PHASES, side_of
 from critvisc._rows.reasons import Reason, because
-from critvisc._rows.states import Coordinates, Located
+from critvisc._rows.states import Coordinates, LocatedRows
 from critvisc._rows.table import TEXT, Array, Mask, column, fractions, name_rows, row_labels, temperatures
 
 _COLDEST = 150.0  # K; few liquids unmix below it
@@ -26,7 +26,7 @@ class BinaryCoordinates(Coordinates):
     fraction: str = ""  # the column that holds x
     liquids: tuple[str, ...] = ()
 
-    def locate(self, table: pd.DataFrame, *, fitting: bool = False) -> Located:
+    def locate(self, table: pd.DataFrame, *, fitting: bool = False) -> LocatedRows:
         T, labels = temperatures(table, self.Tc), _labels(table).replace("", self.phase or "")
         if strangers := sorted({*_coexisting(labels)} - {*self.liquids}):
             raise ValueError(f"This fit has the coexisting liquids {list(self.liquids)}, not {strangers}.")
@@ -41,7 +41,7 @@ class BinaryCoordinates(Coordinates):
         left_out = np.where(
             cloudy, because(cloudy, Reason.TWO_PHASE), because(gap | np.isnan(T), Reason.EMPTY_CELL)
         )
-        return Located(states, left_out)
+        return LocatedRows(states, left_out)
 
     def _composition(self, table: pd.DataFrame) -> Array:
         if not (self.fraction and (names := fractions(table))):

@@ -21,7 +21,7 @@ _one_phase_states = cache(PureStates)  # of an equation of state
 
 
 @dataclass(frozen=True)
-class Located:
+class LocatedRows:
     """The states of a table's rows. Those of a pure fluid have the columns T, rho, p and side.
 
     A row there has a density, or a pressure, or neither: it is then the saturated phase of its side.
@@ -57,10 +57,10 @@ class Coordinates:
         assert self.fluid
         return _one_phase_states(self.fluid._transport.eos)
 
-    def locate(self, table: pd.DataFrame, *, fitting: bool = False) -> Located:
+    def locate(self, table: pd.DataFrame, *, fitting: bool = False) -> LocatedRows:
         """While ``fitting``, the phase is a claim about every row; later, a density overrules it."""
         if self.kind == "table":
-            return Located(table, np.full(len(table), None))
+            return LocatedRows(table, np.full(len(table), None))
         T = temperatures(table, self.Tc)
         no_T = because(np.isnan(T), Reason.EMPTY_CELL)
         if not self.by_row:
@@ -68,7 +68,7 @@ class Coordinates:
         if self.kind == "isochore" and kind_of(table) != "isochore":
             raise ValueError("This fit holds on the critical isochore only: give T without rho, p or phase.")
         if not self.has_phases:
-            return Located(pd.DataFrame({"T": T}, row_labels(table)), no_T)
+            return LocatedRows(pd.DataFrame({"T": T}, row_labels(table)), no_T)
         states = self._as_given(table, T, fitting)
         left_out = first_of(no_T, because(described(states).to_numpy() == "", Reason.NO_STATE))
         caveats = _odd_labels(table)
@@ -83,7 +83,7 @@ class Coordinates:
                     f"In {name_rows(table, across)} the density or pressure lies just across the "
                     "saturation curve from the phase stated: the saturated phase is used."
                 )
-        return Located(states, left_out, caveats)
+        return LocatedRows(states, left_out, caveats)
 
     def densities(self, states: pd.DataFrame, shift: float = 0.0) -> tuple[Array, Reasons]:
         """Of a pure fluid's states, taken at T - shift; NaN, with the reason, where there is none."""

@@ -62,6 +62,7 @@ def test_figures_in_our_own_kernel_under_a_path_with_spaces(tmp_path, monkeypatc
     assert (folder / "01_line.ipynb").read_bytes() == saved
 
 
+@pytest.mark.slow
 def test_frames_are_written_unless_left_out(tmp_path, capsys):
     write_notebook(
         tmp_path / "01_line.ipynb", LINE.replace("    fig, ax", "    1 / (slope - 7)\n    fig, ax")
@@ -106,6 +107,7 @@ def test_outputs_that_never_arrive_fail_their_notebook_alone(tmp_path, monkeypat
     assert (tmp_path / "cache" / "02_runs.json").exists()
 
 
+@pytest.mark.slow
 def test_figures_leaves_nothing_open(tmp_path):
     write_notebook(tmp_path / "01_runs.ipynb", "x = 0")
     write_notebook(tmp_path / "02_raises.ipynb", "1 / 0")
@@ -117,6 +119,7 @@ def test_figures_leaves_nothing_open(tmp_path):
     assert [str(warning.message) for warning in caught if warning.category is ResourceWarning] == []
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process")
 def test_ctrl_c_ends_the_kernels(tmp_path):
     source = "import os, time\nos.mkdir(f'pid {os.getpid()}')\ntime.sleep(600)"

@@ -151,6 +151,7 @@ def test_a_change_to_the_package_or_its_data_makes_all_due(project, monkeypatch,
     assert len(project.due()) == 3
 
 
+@pytest.mark.slow
 def test_what_is_renamed_or_removed_leaves_nothing_behind_and_the_users_files_stay(project, capsys):
     mine = [project.out / "book" / "mine.html", project.out / "figures" / "mine.png"]
     for path in mine:
@@ -210,6 +211,7 @@ for name in ("CO2", "water", "ethane"):
 """
 
 
+@pytest.mark.slow
 def test_a_quick_kernel_gives_the_same_numbers(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("PYTEST_CURRENT_TEST")  # with it, a kernel does not pass on what CoolProp prints
     write_notebook(path := tmp_path / "numbers.ipynb", NUMBERS)

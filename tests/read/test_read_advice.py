@@ -245,6 +245,7 @@ def files(draw):
     return "\n".join([*remarks, header, row, row]), true
 
 
+@pytest.mark.slow
 @settings(max_examples=600, deadline=None, derandomize=True)
 @given(files())
 def test_following_every_suggestion_gives_what_the_file_states(file):

@@ -255,6 +255,7 @@ def spelled(draw, unit):
     return times.join(above) + draw(st.sampled_from(["/", " / "])) + under
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "symbols"), FACTORS)
 @given(st.sampled_from(SEPARATORS.split("|")), st.data())
 def test_every_symbol_separator_and_unit(name, symbols, separator, data):

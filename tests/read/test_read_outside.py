@@ -74,6 +74,7 @@ def test_hydrogen_csv(outside):
     check(follow_advice(path, "3 columns could be T"), T=raw[3], p=raw[4] * 1e6, eta=raw[8])
 
 
+@pytest.mark.slow
 def test_hydrogen_workbook(outside):
     path = outside / "tables/hydrogen_viscosity.xlsx"
     sheets = pd.read_excel(path, sheet_name=None, skiprows=5, header=None)

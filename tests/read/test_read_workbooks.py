@@ -238,6 +238,7 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 def test_oversized_files_are_refused_for_their_size_under_a_cap_of_2_gb(tmp_path):
     for name, content in (files := oversized()).items():

@@ -29,7 +29,7 @@ _STEP_SEARCHES = 4  # at the worst places of the final check
 _STEP_CUTS, _STEP_ZOOMS = 16, 9  # a change that is left in 16^-9 of an interval is a step
 
 
-class Step(Exception):
+class StepTooLarge(Exception):
     """The fluid's values jump by more than a table may err."""
 
     def __init__(self, description: str, size: float) -> None:
@@ -46,7 +46,7 @@ def tabulate(
     exact = Exact(states, transport, chart, side)
     try:
         surfaces, error = _refine(exact, float(rtol))
-    except Step as step:
+    except StepTooLarge as step:
         raise ValueError(
             f"rtol = {rtol:g} is out of reach: {step}. It comes from the correlation, and no table can "
             f"follow it. Ask for a range that stops short of the step{_past_the_steps(exact, step.size)}."
@@ -228,7 +228,7 @@ def _tolerable_step(trial: Trial, chart: Chart, u: float, v: float, rtol: float)
             f"rtol = {rtol:g} is out of reach: {fault} rounding noise of {size:.1g} at {where}. "
             "Ask for a larger rtol."
         )
-    raise Step(f"{fault} a step of {100 * size:.2g} % at {where}", size)
+    raise StepTooLarge(f"{fault} a step of {100 * size:.2g} % at {where}", size)
 
 
 def _past_the_steps(exact: Exact, size: float) -> str:
@@ -236,7 +236,7 @@ def _past_the_steps(exact: Exact, size: float) -> str:
     while (rtol := float(f"{2.5 * size:.2g}")) < 1:
         try:
             _refine(exact, rtol)
-        except Step as larger:
+        except StepTooLarge as larger:
             size = larger.size
         except ValueError:
             break

@@ -6,13 +6,13 @@ from operator import mul
 from critvisc._fluid._coolprop import Json
 from critvisc._fluid.float_or_array import Condition, Values, anywhere, at_chosen, is_nan, negated, where
 from critvisc._fluid.transport.backgrounds.base import Correlation, Readings
-from critvisc._fluid.transport.backgrounds.edges import Edge, edges_of
+from critvisc._fluid.transport.backgrounds.edges import RangeEdge, edges_of
 
 _DILUTE = 1e-12  # kg/m3
 _NOTICEABLE = 0.05  # how far an unbounded correlation may lie from the bounded one without a warning
 
 
-def _share(edges: list[Edge], T: Values, rho: Values) -> Values:
+def _share(edges: list[RangeEdge], T: Values, rho: Values) -> Values:
     return reduce(mul, (edge.share(T, rho) for edge in edges))
 
 

@@ -30,7 +30,7 @@ def recorded() -> Json:
     return tomllib.loads(FILE.read_text(encoding="utf-8"))
 
 
-class Edge:
+class RangeEdge:
     """One edge, as a formula that serves both of its sides."""
 
     # Between these temperatures and densities it surely changes nothing, which is quick to test.
@@ -76,7 +76,7 @@ class DensityCurve:
         return self._rho(clipped(math_for(T).log(T), *self._span))
 
 
-class Dense(Edge):
+class Dense(RangeEdge):
     """Under pressure many correlations run into a pole, or turn over."""
 
     is_limit = True
@@ -94,7 +94,7 @@ class Dense(Edge):
         return self.ratio_at(T, self._densest(T))
 
 
-class Thin(Edge):
+class Thin(RangeEdge):
     """The corresponding-states solver strays and fails in the thin gas, but its dilute limit is sound."""
 
     def __init__(self, inner: Formula, estimate: Correlation, reduced: Sequence[float]) -> None:
@@ -118,7 +118,7 @@ class Thin(Edge):
         return GasCurve(low, high, CubicSpline(ln_T[values > 0], values[values > 0])(ln_T))
 
 
-class ColdVapour(Edge):
+class ColdVapour(RangeEdge):
     """Polynomials for the dilute gas go astray far below the temperatures at which it can be measured."""
 
     def __init__(self, inner: Formula, estimate: Correlation, coldest: float) -> None:
@@ -132,7 +132,7 @@ class ColdVapour(Edge):
         return self.ratio_at(0 * T + self._coldest, rho)
 
 
-class Step(Edge):
+class Step(RangeEdge):
     """Where two formulas of a correlation do not meet, the factor passes from one side's to the other's."""
 
     def __init__(self, inner: Formula, estimate: Correlation, gap: Sequence[float]) -> None:
@@ -148,7 +148,7 @@ class Step(Edge):
         return below + ramp(T, self._low, self._high) * (above - below)
 
 
-class Liquid(Edge):
+class Liquid(RangeEdge):
     """Where evidence speaks against a correlation's liquid, the estimate takes over wholly."""
 
     is_limit = True
@@ -166,7 +166,7 @@ class Liquid(Edge):
         return 0 * T + 1
 
 
-class Ends(Edge):
+class Ends(RangeEdge):
     """No correlation was examined beyond the fluid's range of temperatures."""
 
     def __init__(self, inner: Formula, estimate: Correlation) -> None:
@@ -184,9 +184,9 @@ class Ends(Edge):
 _KINDS = {"thin": Thin, "dense": Dense, "liquid": Liquid, "step": Step, "cold_vapour": ColdVapour}
 
 
-def edges_of(correlation: Correlation, estimate: Correlation, record: Json) -> list[Edge]:
+def edges_of(correlation: Correlation, estimate: Correlation, record: Json) -> list[RangeEdge]:
     """Each edge continues all those before it, so the last is the whole formula."""
-    edges: list[Edge] = []
+    edges: list[RangeEdge] = []
     for name, kind in _KINDS.items():
         if name in record:
             edges.append(kind(edges[-1] if edges else correlation, estimate, record[name]))
