@@ -36,7 +36,7 @@ ALL = [FRONT[0], *sorted(ROOT.glob("docs/*.md")), *sorted(NOTEBOOKS.glob("*.ipyn
 
 
 def test_the_list_uses_known_words_and_says_what_is_missing():
-    assert not COUNT["later"]  # later measurements have figures of their own
+    assert "later" not in COUNT  # later measurements have figures of their own
     for figure in FIGURES:
         assert figure.points in POINTS and figure.curves in ("computed", "none")
         assert bool(figure.missing) == (figure.points not in ("curves only", "all"))

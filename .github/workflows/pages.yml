@@ -23,14 +23,9 @@ jobs:
           python-version: "3.13"
       # Nothing is fetched, so the figures' CSV files hold none of other people's rows.
       - run: python run.py figures
-      - name: Gather the book and the figures that it links to
-        run: |
-          mkdir site
-          mv build/book build/figures site/
-          echo '<!DOCTYPE html><meta http-equiv="refresh" content="0; url=book/index.html">' > site/index.html
       - uses: actions/upload-pages-artifact@v3
         with:
-          path: site
+          path: build/book
 
   publish:
     needs: build

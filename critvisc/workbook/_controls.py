@@ -8,7 +8,7 @@ import numpy as np
 from ipywidgets import ValueWidget as Control
 
 Value = Any  # whatever a figure's function takes as an argument
-Values = dict[str, Value]  # by the name of the argument
+Settings = dict[str, Value]  # by the name of the argument
 Controls = dict[str, Control]
 
 _LOOK = {"style": {"description_width": "170px"}, "layout": {"width": "560px"}}

@@ -16,11 +16,11 @@ import ipywidgets as widgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from critvisc.workbook._controls import Control, Controls, Values, ends, offers, options_of
+from critvisc.workbook._controls import Control, Controls, Settings, ends, offers, options_of
 from critvisc.workbook._export import export
 from critvisc.workbook._frames import FRAMES, frames, preset_frames
 from critvisc.workbook._live import live_figure, show_live
-from critvisc.workbook._measured import Points, keep_points
+from critvisc.workbook._measured import MeasuredPoints, keep_points
 from critvisc.workbook._plotted import RECORD, RECORD_VERSION, Json, figure_record
 from critvisc.workbook._render import Renderer, as_png
 from critvisc.workbook._saved import announce, destination, find, lacking, name_of
@@ -30,7 +30,7 @@ from critvisc.workbook._status import paper_figures
 _WAKE = "Still picture. To wake its sliders, choose Run ▸ Run All Cells in JupyterLab."
 
 
-def _start(draw: Callable[..., Figure], controls: Controls) -> Values:
+def _start(draw: Callable[..., Figure], controls: Controls) -> Settings:
     """Set each control to the default of the argument it drives."""
     parameters = inspect.signature(draw).parameters
     for name, control in controls.items():
@@ -44,7 +44,7 @@ def _start(draw: Callable[..., Figure], controls: Controls) -> Values:
     return {name: control.value for name, control in controls.items()}
 
 
-def _check_presets(presets: Mapping[str, Values], controls: Controls) -> None:
+def _check_presets(presets: Mapping[str, Settings], controls: Controls) -> None:
     for label, values in presets.items():
         for name, value in values.items():
             if name not in controls:
@@ -59,7 +59,7 @@ def explore(
     /,
     *,
     caption: str = "",
-    presets: Mapping[str, Values] | None = None,
+    presets: Mapping[str, Settings] | None = None,
     needs: Sequence[str] = (),
     **controls: Control,
 ) -> None:
@@ -95,8 +95,8 @@ def explore(
 
 
 def _show(
-    render: Renderer, controls: Controls, start: Values, presets: dict[str, Values], needs: Sequence[str]
-) -> list[Points]:
+    render: Renderer, controls: Controls, start: Settings, presets: dict[str, Settings], needs: Sequence[str]
+) -> list[MeasuredPoints]:
     """Return those uses of `measured` in the starting picture that lack their sets."""
     name = render.draw.__name__
     fig, picture = render(start)  # outside any callback, so that an error fails the cell
@@ -130,7 +130,7 @@ def _show(
     return unfetched
 
 
-def _try_ends(render: Renderer, controls: Controls, start: Values, presets: dict[str, Values]) -> None:
+def _try_ends(render: Renderer, controls: Controls, start: Settings, presets: dict[str, Settings]) -> None:
     moves = ({name: value} for name, control in controls.items() for value in ends(control))
     for move in (*moves, *presets.values()):
         try:
@@ -151,7 +151,7 @@ def _show_caption(caption: str, name: str) -> None:
     display({"text/plain": text, "text/markdown": text, RECORD: record}, raw=True)
 
 
-def _keep_all_points(render: Renderer, controls: Controls, start: Values) -> None:
+def _keep_all_points(render: Renderer, controls: Controls, start: Settings) -> None:
     """Save the measured points, for every setting of the lists if they have a key."""
     keyed = any(points.key is not None for points in render.sheet.points)
     lists = {name: options_of(control) for name, control in controls.items() if keyed and options_of(control)}

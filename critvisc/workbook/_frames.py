@@ -10,7 +10,7 @@ from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from PIL import Image
 
-from critvisc.workbook._controls import Controls, Values, is_slider, positions, text_of
+from critvisc.workbook._controls import Controls, Settings, is_slider, positions, text_of
 from critvisc.workbook._plotted import Json
 from critvisc.workbook._render import Renderer
 
@@ -38,7 +38,7 @@ def _packed(fig: Figure, picture: Image.Image) -> dict[str, str]:
     return {"suffix": suffix, "picture": base64.b64encode(file.getvalue()).decode()}
 
 
-def _frame(render: Renderer, values: Values) -> dict[str, str]:
+def _frame(render: Renderer, values: Settings) -> dict[str, str]:
     """The picture, or what a live slider would say in its place."""
     try:
         # What the function says at other positions does not belong under the starting picture.
@@ -67,7 +67,7 @@ def frames(render: Renderer, controls: Controls) -> list[Json]:
     return drawn
 
 
-def preset_frames(render: Renderer, controls: Controls, presets: dict[str, Values]) -> list[Json]:
+def preset_frames(render: Renderer, controls: Controls, presets: dict[str, Settings]) -> list[Json]:
     """Each preset's frame, with what every control then reads."""
     return [
         {"text": label, "readings": [text_of(control, values[name]) for name, control in controls.items()]}

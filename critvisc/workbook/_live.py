@@ -12,7 +12,7 @@ from html import escape
 import ipywidgets as widgets
 from IPython.display import display
 
-from critvisc.workbook._controls import Controls, Values, reading
+from critvisc.workbook._controls import Controls, Settings, reading
 from critvisc.workbook._plotted import RECORD, RECORD_VERSION, Json
 from critvisc.workbook._render import Renderer, as_png
 
@@ -52,7 +52,7 @@ def show_live(box: widgets.VBox, advice: str, still: Json) -> None:
 
 
 def _button(
-    label: str, values: Values, controls: Controls, update: Callable[[object], None]
+    label: str, values: Settings, controls: Controls, update: Callable[[object], None]
 ) -> widgets.Button:
     def set_all(_button: object) -> None:
         for name, control in controls.items():
@@ -66,7 +66,9 @@ def _button(
     return made
 
 
-def live_figure(render: Renderer, controls: Controls, presets: dict[str, Values], png: bytes) -> widgets.VBox:
+def live_figure(
+    render: Renderer, controls: Controls, presets: dict[str, Settings], png: bytes
+) -> widgets.VBox:
     """The controls, a button for each preset, and the picture that follows them."""
     image, message = widgets.Image(value=png, format="png", layout={"max_width": "100%"}), widgets.HTML()
     start = {name: control.value for name, control in controls.items()}

@@ -34,7 +34,7 @@ _DPI = 200  # of the saved picture: twice the screen's, and more than the export
 
 
 @dataclass
-class Points:
+class MeasuredPoints:
     """One use of `measured`."""
 
     file: str  # the name that they are saved under
@@ -57,7 +57,7 @@ def _axes_of(ax: Axes) -> Json:
     }
 
 
-def _mismatch(points: Points, what: str, saved: object, now: object) -> ValueError:
+def _mismatch(points: MeasuredPoints, what: str, saved: object, now: object) -> ValueError:
     return ValueError(
         f"the saved picture of the points {points.file} does not fit: it was made with {what} {saved}, not "
         f"{now}. Undo that, or run `critvisc {to_fetch(points.lacks)}` to draw the points from their rows"
@@ -76,7 +76,7 @@ def _scaled(
 class _Picture(Artist):
     """One panel's saved points. It checks the axes when it is drawn, since they may be set after it."""
 
-    def __init__(self, ax: Axes, points: Points, png: Path, panel: Json) -> None:
+    def __init__(self, ax: Axes, points: MeasuredPoints, png: Path, panel: Json) -> None:
         super().__init__()
         self._ax, self._points, self._png, self._panel = ax, points, png, panel
         self.set(zorder=panel["zorder"], in_layout=False)
@@ -100,7 +100,7 @@ class _Picture(Artist):
         style.restore()
 
 
-def _show_saved(fig: Figure, points: Points, path: Path) -> None:
+def _show_saved(fig: Figure, points: MeasuredPoints, path: Path) -> None:
     content, panels = read(path), _panels(fig)
     for name, now in points.inputs.items():
         if not math.isclose(saved := content["numbers"].get(name, now), now, rel_tol=1e-6):
@@ -133,7 +133,7 @@ def measured(
         name = function.__qualname__.replace(".<locals>.", "-")
         name += "" if key is None else "-" + re.sub(r"[^0-9A-Za-z_-]", "_", str(key))
         numbers = {what: float(value) for what, value in (inputs or {}).items()}
-        points = Points(name, key, needs, lacking(needs), numbers)
+        points = MeasuredPoints(name, key, needs, lacking(needs), numbers)
         before = {artist for ax in _panels(fig) for artist in contents(ax)}
         if not points.lacks:
             function()
@@ -190,7 +190,7 @@ def _painted(fig: Figure, ax: Axes, artists: list[Artist]) -> tuple[Image.Image,
     return picture, [x0 - left, height - y1 - top, x1 - left, height - y0 - top]
 
 
-def keep_points(fig: Figure, points: Points, stem: Path) -> None:
+def keep_points(fig: Figure, points: MeasuredPoints, stem: Path) -> None:
     """Save points that were drawn from their rows, one panel under the other."""
     gap = 8  # pixels, so that scaling one panel takes in nothing of the next
     painted = {ax: _painted(fig, ax, artists) for ax, artists in points.artists.items()}

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from critvisc._style import Sheet, contents, current_sheet
-from critvisc.workbook._controls import Values
+from critvisc.workbook._controls import Settings
 
 _ONE_AT_A_TIME = threading.RLock()  # sliders may report on another thread, and Matplotlib is not thread-safe
 
@@ -41,7 +41,7 @@ class Renderer:
         self._frame: list[object] = []
         self._background = None
 
-    def __call__(self, values: Values) -> tuple[Figure, Image.Image]:
+    def __call__(self, values: Settings) -> tuple[Figure, Image.Image]:
         with _ONE_AT_A_TIME:
             self.sheet.points = []
             token = current_sheet.set(self.sheet)

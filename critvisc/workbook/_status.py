@@ -12,7 +12,6 @@ POINTS = {
     "all": "all of the paper's points",
     "most": "most of the paper's points",
     "some": "some of the paper's points",
-    "later": "later measurements in place of the paper's",
     "none": "none of the paper's points",
 }
 

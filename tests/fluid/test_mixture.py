@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -381,3 +382,14 @@ def test_the_envelope_agrees_with_the_tangent_plane_test_of_each_state(compositi
     # Beside a critical point the test converges too slowly to see a state that is only just inside.
     grazing = refused & ((1 - 2e-4) * eos.envelope.temperature(rho) < T)
     assert (refused == splits)[within & ~grazing].all() and 20 < splits.sum() < 380
+
+
+def test_the_coldest_liquid_helium_either_equals_the_pure_fluid_or_warns():
+    pure, mixture = Fluid("helium"), Mixture({"helium": 1.0})
+    for T in 2.35, 2.6, 2.8, 3.0, 3.3, 4.0:
+        for p in 1e5, 3e5, 7e5, 2.3e6:
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                ratio = mixture.background_viscosity(T, p=p) / pure.background_viscosity(T, p=p)
+            if not any("entropy scaling does not" in str(one.message) for one in caught):
+                assert ratio == pytest.approx(1, rel=1e-6), (T, p)
+            assert T < 4 or not caught

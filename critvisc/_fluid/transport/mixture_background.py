@@ -6,7 +6,7 @@ at the mixture's reduced temperature and residual entropy, and the logarithms of
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -41,6 +41,17 @@ class Component:
     def __init__(self, eos: ReferenceEquation) -> None:
         self.eos, self.domain, self._coolprop = eos, domain(eos), evaluator(eos.name)
         self.background = choose_background(eos, None)
+
+    @cached_property
+    def T_without_scaling(self) -> float:
+        """Below it, the liquid's s may fall on compression, and so does not fix the density.
+
+        It falls where dp/dT is less than an ideal gas's, which in helium is so only some way from saturation.
+        """
+        T = np.linspace(self.eos.T_min, self.eos.Tc, 100, endpoint=False)
+        liquid = self.eos.response(T, self.eos.saturation_densities(T)[1])
+        is_flat = (liquid.dp_dT < 1.2 * liquid.rho * self.eos.R) & (0.8 * self.eos.Tc > T)
+        return float((T + T[1] - T[0])[is_flat].max(initial=0))
 
     def _gas(self, T: float) -> Array:
         return np.array([self.background.viscosity.dilute(T), self.background.conductivity.dilute(T)])
@@ -137,7 +148,13 @@ class MixtureBackground:
         """Those of each main component, at the same reduced temperature and density."""
         for x, one, ratio in zip(self.eos.x, self.components, self._T_ratios, strict=True):
             state = T * ratio, rho * (one.eos.rhoc / self.eos.rho_reducing), p
-            for name in quantities if x >= _MINOR else ():
+            if x < _MINOR or not quantities:
+                continue
+            yield Doubt(
+                (state[0] < one.T_without_scaling) & (state[1] > one.eos.rhoc),
+                f"In so cold a liquid, entropy scaling does not hold for {one.eos.name}.",
+            )
+            for name in quantities:
                 for where, reason in getattr(one.background, name).doubts(*state):
                     yield Doubt(where, f"{reason} The mixture's rests on it.")
 
