@@ -39,5 +39,6 @@ def test_notebooks_import_only_public_names():
     for path in (ROOT / "notebooks").glob("*.ipynb"):
         code = "\n".join(c.source for c in nbformat.read(path, as_version=4).cells if c.cell_type == "code")
         assert not [name for name in imported(code) if "._" in name], path.name
-        if path.stem != "14_tables_for_solvers":  # which sets CoolProp's own tables beside ours
+        # Chapter 14 sets CoolProp's own tables beside ours, and the recipe of 17 starts from its fugacities.
+        if path.stem not in ("14_tables_for_solvers", "17_critical_lines"):
             assert not [name for name in imported(code) if name.startswith("CoolProp")], path.name

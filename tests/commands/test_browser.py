@@ -81,7 +81,7 @@ def slide_each(notebook):
         assert changed == 1, slider.inner_text()
 
 
-@pytest.mark.parametrize("name", [name for name in SAVED if name[0].isdigit()])
+@pytest.mark.parametrize("name", [name for name in SAVED if name[0] not in "ABC"])
 def test_open_run_and_slide(browser, server, name):
     code = [cell for cell in SAVED[name].cells if cell.cell_type == "code"]
     figures = sum("image/png" in output.get("data", {}) for cell in code for output in cell.outputs)
@@ -106,7 +106,7 @@ def test_open_run_and_slide(browser, server, name):
                 curves = ast.literal_eval(notebook.ask(f"repr({again}['curves'])"))
                 assert curve_differences(saved["curves"], ast.literal_eval(curves)) == [], saved["name"]
 
-        assert notebook.sliders()
+        assert bool(notebook.sliders()) == any("slider(" in cell.source for cell in code)
         for paper in paper_figures().values():
             if paper.notebook == name:
                 cell = notebook.cells.filter(has_text=f"After {paper.label}.")

@@ -58,7 +58,7 @@ def test_figures_in_our_own_kernel_under_a_path_with_spaces(tmp_path, monkeypatc
     said = capsys.readouterr().out
     assert "2/2" in said and "ξ in Å    12     11.0" in said and "not a headline" not in said
     assert {path.name for path in (out / "figures").iterdir()} == {"line.png", "line.pdf", "line.csv"}
-    assert 'href="../figures/line.pdf"' in (out / "book" / "01_line.html").read_text("utf-8")
+    assert 'href="downloads/line.pdf"' in (out / "book" / "01_line.html").read_text("utf-8")
     assert (folder / "01_line.ipynb").read_bytes() == saved
 
 

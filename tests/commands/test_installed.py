@@ -108,7 +108,9 @@ def test_figures_writes_every_figure_of_the_papers(name, options, request):
     assert done.stderr == ""
     chapters = {path.stem for path in (ROOT / "notebooks").glob("*.ipynb")}
     assert {path.stem for path in (out / "book").glob("*.html")} == {"index", *chapters}
-    assert sum(path.stat().st_size for path in (out / "book").rglob("*.*")) < 40e6
+    downloads = {*(out / "book" / "downloads").iterdir()}  # copies of the figures
+    assert {path.name for path in downloads} <= {path.name for path in (out / "figures").iterdir()}
+    assert sum(path.stat().st_size for path in {*(out / "book").rglob("*.*")} - downloads) < 40e6
     with (ROOT / "data" / "figures.csv").open(encoding="utf-8") as file:
         names = [row["name"] for row in csv.DictReader(file)]
     assert names
