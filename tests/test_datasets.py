@@ -114,6 +114,7 @@ def test_a_bad_download_is_one_line_and_leaves_nothing(server, body, kind, messa
     assert list(server.cache.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_busy_server_is_asked_again_but_not_for_ever(server, capfd):
     server.busy = 4
     with pytest.raises(OSError, match=r"^Cannot download .*HTTP 503.*--from FILE\.$"):

@@ -64,6 +64,7 @@ def test_the_search_finds_a_few_rows_of_any_set_in_other_units(sets):
         assert telling_runs(rows) & runs_in(few.to_csv(float_format="%.8g")), rows.attrs["name"]
 
 
+@pytest.mark.slow
 def test_no_file_holds_a_row(sets):
     telling = set().union(*map(telling_runs, sets))
     paths = [*ROOT.iterdir(), *(path for folder in FOLDERS for path in (ROOT / folder).rglob("*"))]

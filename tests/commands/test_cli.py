@@ -42,6 +42,7 @@ def test_wrong_usage(arguments):
         main(arguments)
 
 
+@pytest.mark.slow
 def test_figures_in_our_own_kernel_under_a_path_with_spaces(tmp_path, monkeypatch, capsys):
     foreign = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     foreign.parent.mkdir(parents=True)
@@ -96,6 +97,7 @@ def test_each_failure_names_its_notebook_and_cell(tmp_path, capsys):
     assert not (tmp_path / "book" / "index.html").exists()
 
 
+@pytest.mark.slow
 def test_outputs_that_never_arrive_fail_their_notebook_alone(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("critvisc._commands.execute._PATIENCE", 2)
     never_idle = "get_ipython().kernel._publish_status = lambda *_, **__: None"

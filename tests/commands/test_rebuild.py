@@ -80,6 +80,7 @@ def no_kernel(monkeypatch):
     monkeypatch.setattr(execute.Execution, "_execute", lambda *_: pytest.fail("a kernel was started"))
 
 
+@pytest.mark.slow
 def test_a_second_run_starts_no_kernel_and_restores_the_pages(project, no_kernel, capsys):
     before = project.files()
     (project.out / "book" / "02_reads.html").write_text("spoilt", "utf-8")
@@ -172,6 +173,7 @@ def test_a_failure_leaves_no_old_page_or_figure(project):
     assert project.due() == ["01_line"]
 
 
+@pytest.mark.slow
 def test_force_runs_what_has_not_changed(project, capsys):
     for name in ("01_line", "03_saved"):
         (project.folder / f"{name}.ipynb").unlink()
@@ -179,6 +181,7 @@ def test_force_runs_what_has_not_changed(project, capsys):
     assert re.search(r"1/1\] 02_reads", capsys.readouterr().out)
 
 
+@pytest.mark.slow
 def test_a_build_of_release_0_3_0_is_run_again_and_its_stale_figures_go(tmp_path, capsys):
     """The record is as that release wrote it, less one input: a missing folder within its own .venv."""
     project = Project(shutil.copytree(ROOT / "tests/released/0.3.0/built", tmp_path / "built"))

@@ -42,6 +42,7 @@ def test_names_are_forgiving(given, name):
     assert Fluid(given).name == name
 
 
+@pytest.mark.slow
 def test_every_name_survives_a_change_of_case():
     assert [Fluid(name.swapcase()).name for name in Fluid.names()] == Fluid.names()
 

@@ -270,6 +270,7 @@ def test_pressures_that_look_like_bars_are_remarked_on():
     assert caught[0].filename == __file__
 
 
+@pytest.mark.slow
 def test_a_step_in_a_correlation_is_found_and_refused():
     below, above = PropsSI("L", "T", [190.8966, 190.8968], "P", 4648439.0, "Methane")
     assert below / above > 1.03
