@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any
 
 from numpy.typing import ArrayLike
 
 from critvisc._fluid.float_or_array import NAN, Values
 from critvisc._fluid.states import dome
 from critvisc._fluid.states.arrays import Answer, Request, evaluate
-from critvisc._fluid.states.states import Given, States
+from critvisc._fluid.states.states import Given, Real, States
 from critvisc._fluid.tables.build import tabulate
 from critvisc._fluid.tables.table import Table
 from critvisc._fluid.transport.transport import BOTH, CONDUCTIVITY, VISCOSITY, Points, Transport
-
-Real = Any  # a float for scalar arguments, else an array
 
 
 @dataclass(frozen=True, eq=False)

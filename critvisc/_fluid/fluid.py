@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from numpy.typing import ArrayLike
 
 from critvisc._fluid import _coolprop, display
-from critvisc._fluid.door import Door, Real, State
+from critvisc._fluid.door import Door, State
 from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.eos.crossover.equation import crossover_equation
 from critvisc._fluid.eos.reference import Datum, load
@@ -17,7 +17,7 @@ from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.states.arrays import Answer, Request, checked, evaluate
 from critvisc._fluid.states.pseudocritical import highest_peak
 from critvisc._fluid.states.pure import DILUTE, PureStates, WetStates
-from critvisc._fluid.states.states import Given
+from critvisc._fluid.states.states import Given, Real
 from critvisc._fluid.transport.backgrounds import (
     ViscosityFunction,
     background_name,

@@ -26,7 +26,7 @@ def by_mass(phases: Phases[Values]) -> Values:
 
 def reciprocal_by_mass(phases: Phases[Values]) -> Values:
     """The density; for the viscosity this is McAdams's rule."""
-    return 1 / (phases.quality / phases.vapour + (1 - phases.quality) / phases.liquid)
+    return density_at(phases.quality, phases.vapour, phases.liquid)
 
 
 def by_volume(phases: Phases[Values]) -> Values:

@@ -9,15 +9,10 @@ from scipy.optimize import brentq
 from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one
 from critvisc._fluid.states.domain import Domain, Located
 from critvisc._fluid.states.dome import equilibrium
-from critvisc._fluid.states.faults import Fault, Faults, flag
-from critvisc._fluid.states.isochores import roots, temperature
+from critvisc._fluid.states.faults import Fault, flag
+from critvisc._fluid.states.isochores import only_fluid, placed, roots, temperature
 
 _THINNEST = math.log(1e-14)  # of the density in kg/m3
-
-
-def _placed(domain: Domain, faults: Faults, T: Values, rho: Values, found: Faults) -> Located:
-    T, rho, placed = domain.from_density(T, rho)
-    return T, rho, flag(flag(faults, found > 0, found), placed > 0, placed)
 
 
 def _is_solid(domain: Domain, T: float, rho: float) -> bool:
@@ -26,7 +21,7 @@ def _is_solid(domain: Domain, T: float, rho: float) -> bool:
 
 def from_temperature(domain: Domain, T: Values, s: Values) -> Located:
     faults = domain.check_temperature(T, s)
-    return _placed(domain, faults, T, *one_by_one(faults == 0, partial(_on_isotherm, domain), 2, T, s))
+    return placed(domain, faults, T, *one_by_one(faults == 0, partial(_on_isotherm, domain), 2, T, s))
 
 
 def _on_isotherm(domain: Domain, T: float, s: float) -> tuple[float, int]:
@@ -41,15 +36,12 @@ def _on_isotherm(domain: Domain, T: float, s: float) -> tuple[float, int]:
         turns = [liquid, *roots(lambda rho: eos.at(T, rho).dp_dT, [liquid, densest])]
     places = [_THINNEST, *map(math.log, [*turns, densest])]
     found = [*map(math.exp, roots(lambda x: equilibrium(eos, T, math.exp(x), "s") - s, places))]
-    fluid = [rho for rho in found if not _is_solid(domain, T, rho)]
-    if len(fluid) == 1:
-        return fluid[0], 0
-    return (found[-1], Fault.AMBIGUOUS if fluid else Fault.SOLID) if found else (NAN, Fault.CALORIC)
+    return only_fluid(found, partial(_is_solid, domain, T))
 
 
 def from_enthalpy(domain: Domain, h: Values, s: Values) -> Located:
     faults = flag(0, is_nan(h) | is_nan(s), Fault.MISSING)
-    return _placed(domain, faults, *one_by_one(faults == 0, partial(_on_isentrope, domain), 3, h, s))
+    return placed(domain, faults, *one_by_one(faults == 0, partial(_on_isentrope, domain), 3, h, s))
 
 
 def _on_isentrope(domain: Domain, h: float, s: float) -> tuple[float, float, int]:

@@ -11,7 +11,7 @@ from critvisc._fluid.eos.base import Thermo
 from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one
 from critvisc._fluid.states.domain import Domain, Located
 from critvisc._fluid.states.dome import equilibrium
-from critvisc._fluid.states.faults import Fault, flag
+from critvisc._fluid.states.faults import Fault, Faults, flag
 
 _STEPS = 12  # of Newton's method; about four are usual
 
@@ -23,8 +23,21 @@ def from_isochore(domain: Domain, rho: Values, value: Values, kind: str) -> Loca
         faults = flag(faults, (value <= 0) | (value > domain.p_max), Fault.PRESSURE)
     search = partial(_at_pressure, domain) if kind == "p" else partial(_at_caloric, domain, kind)
     T, found = one_by_one(faults == 0, search, 2, rho, value)
-    T, rho, placed = domain.from_density(T, rho)
-    return T, rho, flag(flag(faults, found > 0, found), placed > 0, placed)
+    return placed(domain, faults, T, rho, found)
+
+
+def placed(domain: Domain, faults: Faults, T: Values, rho: Values, found: Faults) -> Located:
+    """What a search gave, with the input's ``faults``, then those ``found``, then the state's own."""
+    T, rho, own = domain.from_density(T, rho)
+    return T, rho, flag(flag(faults, found > 0, found), own > 0, own)
+
+
+def only_fluid(found: list[float], is_solid: Callable[[float], bool]) -> tuple[float, int]:
+    """(root, fault): of a search's roots, exactly one must be a fluid."""
+    fluid = [root for root in found if not is_solid(root)]
+    if len(fluid) == 1:
+        return fluid[0], 0
+    return (found[-1], Fault.AMBIGUOUS if fluid else Fault.SOLID) if found else (NAN, Fault.CALORIC)
 
 
 def _at_caloric(domain: Domain, kind: str, rho: float, value: float) -> tuple[float, int]:
@@ -41,10 +54,7 @@ def _at_pressure(domain: Domain, rho: float, p: float) -> tuple[float, int]:
         found = [*roots(mismatch, [coldest, turn, warmer, *others])]
     else:
         found = [T] if not is_nan(T := temperature(domain, "p", rho, p)) else []
-    fluid = [T for T in found if not domain.is_solid(T, p)]
-    if len(fluid) == 1:
-        return fluid[0], 0
-    return (found[-1], Fault.AMBIGUOUS if fluid else Fault.SOLID) if found else (NAN, Fault.CALORIC)
+    return only_fluid(found, lambda T: domain.is_solid(T, p))
 
 
 def _slope(thermo: Thermo[float], kind: str) -> float:

@@ -28,9 +28,8 @@ _EDGE = 1e-12  # relative: this near to a saturated density, a state is that pha
 
 class _EveryPair(States):
     def __init__(self, eos: EquationOfState, rounds_onto_dome: bool) -> None:
-        super().__init__(eos)
-        self.isobars = isobars = Isobars(self.domain, rounds_onto_dome)
-        self.flashes |= {("p", kind): partial(isobars.from_caloric, kind=kind) for kind in "hsu"}
+        super().__init__(eos, Isobars(domain(eos), rounds_onto_dome))
+        self.flashes["p", "u"] = partial(self.isobars.from_caloric, kind="u")
         self.flashes |= {("rho", kind): partial(from_isochore, self.domain, kind=kind) for kind in "phsu"}
         self.flashes["T", "s"] = partial(isentropes.from_temperature, self.domain)
         self.flashes["h", "s"] = partial(isentropes.from_enthalpy, self.domain)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -16,6 +17,7 @@ from critvisc._fluid.states.isobars import Isobars
 from critvisc._input.phases import side_of, sides
 
 Given = ArrayLike | None
+Real = Any  # a float for scalar arguments, else an array
 
 
 class States:

@@ -10,11 +10,10 @@ import numpy as np
 
 from critvisc._fluid.states.arrays import broadcast
 from critvisc._fluid.states.faults import warn
-from critvisc._fluid.states.states import Given
+from critvisc._fluid.states.states import Given, Real
 from critvisc._fluid.tables import export
 from critvisc._fluid.tables.splines import Chart, Contents, Surfaces
 
-Real = Any  # a float for scalar arguments, else an array
 _VERSION = 2  # of a pickled table
 _CP_IS_NOT_DH_DT = " With scaled=True, cp is not the slope of h; with eos='crossover' it is."
 _SAME_PRESSURE = 1e-12  # relative: an isobar's pressure may come through a change of units
