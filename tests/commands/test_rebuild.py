@@ -182,12 +182,13 @@ def test_force_runs_what_has_not_changed(project, capsys):
 
 
 @pytest.mark.slow
-def test_a_build_of_release_0_3_0_is_run_again_and_its_stale_figures_go(tmp_path, capsys):
-    """The record is as that release wrote it, less one input: a missing folder within its own .venv."""
-    project = Project(shutil.copytree(ROOT / "tests/released/0.3.0/built", tmp_path / "built"))
+@pytest.mark.parametrize("release, version", [("0.3.0", 1), ("0.4.0", 2)])
+def test_a_build_of_a_release_is_run_again_and_its_stale_figures_go(release, version, tmp_path, capsys):
+    """The records are as released, but for one input of 0.3.0's: a missing folder within its own .venv."""
+    project = Project(shutil.copytree(ROOT / "tests/released" / release / "built", tmp_path / "built"))
     project.out = project.root / "out"
     (project.folder / "01_sum.json").rename(project.folder / "01_sum.ipynb")  # else pytest would collect it
-    assert runs.read_json(project.out / "cache" / "01_sum.json")["version"] == 1
+    assert runs.read_json(project.out / "cache" / "01_sum.json")["version"] == version
     assert project.due() == ["01_sum"]
     (project.out / "figures" / "mine.png").write_text("mine", "utf-8")
     project.edit("notebooks/01_sum.ipynb", "old.csv", "new.csv")

@@ -19,7 +19,7 @@ import pandas as pd
 import critvisc
 import critvisc.datasets
 import critvisc_core as core
-from critvisc import Fluid, carbon_dioxide, fit, fitting, gravity, linear_model, nitrogen, steam
+from critvisc import Fluid, Mixture, carbon_dioxide, fit, fitting, gravity, linear_model, nitrogen, steam
 from critvisc._datasets.catalogue import SETS
 from critvisc._paths import NOTEBOOKS
 
@@ -47,6 +47,9 @@ VARIANTS = [
     "'CO2', background='estimate'",
     "'Helium', background='estimate', model='1981'",
     "'Krypton', background='coolprop'",
+    "'Xenon', eos='crossover'",
+    "'CO2', eos='crossover'",
+    "'Water', eos='crossover', model='1988'",
 ]
 OTHER_RESULTS = [
     "Fluid('CO2').viscosity([280, 305, 350], p=[6e6, 7.6e6, 20e6])",
@@ -81,6 +84,19 @@ OTHER_RESULTS = [
     "Fluid('N2', scaled=True).layer_viscosity([126.193, 127], 313.3, height=5e-3)",
     "Fluid('N2O').dilute_conductivity([250, 500])",
     "core.viscosity_ratio(2.0, [0.054, 0.068])",
+    "Fluid('CO2').viscosity(np.linspace(305, 900, 3000), np.linspace(460, 5, 3000))[::300]",
+    "Fluid('CO2').conductivity(np.linspace(225, 1000, 3000), p=3e7)[::300]",
+    "(s := Fluid('CO2').state(rho=[50, 400, 900], p=8e6)).expansivity / s.compressibility",
+    "Fluid('CO2').density([280, 320], s=[1000, 1700])",
+    "Fluid('Water').density(h=[4e5, 3.2e6], s=[1200, 6500])",
+    "Fluid('CO2', two_phase='homogeneous').viscosity(p=5e6, quality=[0, 0.3, 1])",
+    "Fluid('R134a', two_phase='homogeneous').state(p=5e5, h=[2.5e5, 3.5e5]).quality",
+    "Fluid('Xenon', eos='crossover').state([289.8, 292], 1103).cv",
+    "[(m := Mixture({'CO2': 0.97, 'N2': 0.03})).Tc, m.pc, m.rhoc, m.molar_mass]",
+    "Mixture({'CO2': 0.97, 'N2': 0.03}).viscosity([250, 305, 400], p=8e6)",
+    "Mixture({'CO2': 0.7, 'Ethane': 0.3}, basis='mass').conductivity([295, 320], [340, 100])",
+    "Mixture('R410A').prandtl([270, 330], phase='liquid')",
+    "Mixture('air').density(p=[1e5, 5e6], h=4e5)",
 ]
 TABLES = {
     "co2_over_T": "Fluid('CO2').tabulate(p=(9e6, 10e6), T=(300, 330))",
@@ -89,6 +105,8 @@ TABLES = {
 }
 ISOBAR = "Fluid('CO2').tabulate(p=9e6, T=(300, 330))"
 PICKLED_FLUIDS = ["Fluid('CO2')", "Fluid('Xenon', scaled=True, x_eta=0.069)", "Fluid('N2O', model='1981')"]
+PICKLED_FLUIDS += ["Fluid('Xenon', eos='crossover', two_phase='homogeneous')"]
+PICKLED_FLUIDS += ["Mixture({'CO2': 0.97, 'N2': 0.03})"]
 SAVED_PICTURES = ["xenon_exponent-xenon_in_orbit.json", "xenon_exponent-xenon_in_orbit.png"]
 SAVED_PICTURES += ["steam_scores.json"]
 
@@ -105,6 +123,7 @@ NAMES = {
     "critvisc": critvisc,
     "core": core,
     "Fluid": Fluid,
+    "Mixture": Mixture,
     **{
         m.__name__.split(".")[1]: m for m in (carbon_dioxide, fitting, gravity, linear_model, nitrogen, steam)
     },
@@ -180,6 +199,9 @@ def fits():
         yield re.sub(r"\W", "_", name.lower()).strip("_"), fit(table, name, label="made up"), nearby(table)
     table = run(Fluid("n-Pentane"), conductivity="conductivity")
     yield "n_pentane_conductivity", fit(table, "n-Pentane", label="made up"), nearby(table)
+    xenon = Fluid("xenon", eos="crossover")
+    table = run(xenon, eta="viscosity")
+    yield "xenon_crossover", fit(table, xenon, label="made up"), nearby(table)
     nitrous_oxide = Fluid("N2O", background=own_background)
     table = run(nitrous_oxide, eta="viscosity")
     yield "nitrous_oxide", fit(table, nitrous_oxide, label="made up"), nearby(table)

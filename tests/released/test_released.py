@@ -5,6 +5,7 @@ import json
 import pickle
 import pkgutil
 import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +51,7 @@ CORRECTED = {
 }
 
 
-# On a scaled state the releases divided the critical conductivity by the background viscosity.
+# On a scaled state the releases before 0.4.0 divided the critical conductivity by the background viscosity.
 DIVIDED_BY_BACKGROUND = re.compile(
     r"\(f := Fluid\('\w+', scaled=True\)\)\.(conductivity|thermal_diffusivity)\("
 )
@@ -78,9 +79,14 @@ def loaded(release, name):
     return FitResult.from_json(release / f"fit_{name}.json", **LOADED_WITH.get(name, {}))
 
 
+@cache
+def returned(call):
+    return eval(call, NAMES)
+
+
 def find(name):
     owner, _, member = name.rpartition(".")
-    thing = eval(owner, NAMES) if owner in RETURNED else pkgutil.resolve_name(owner)
+    thing = returned(owner) if owner in RETURNED else pkgutil.resolve_name(owner)
     assert hasattr(thing, member) or member in thing.__dataclass_fields__, name
     return getattr(thing, member, None)
 
@@ -123,7 +129,8 @@ def test_results_are_the_released_ones(release):
     for expression, expected in results.items():
         for corrected, as_released in CORRECTED.get(release.name, {}).items():
             expression = expression.replace(corrected, as_released)
-        compute = as_divided_by_background if DIVIDED_BY_BACKGROUND.match(expression) else value
+        was_divided = release.name < "0.4" and DIVIDED_BY_BACKGROUND.match(expression)
+        compute = as_divided_by_background if was_divided else value
         np.testing.assert_allclose(compute(expression, states), expected, rtol=1e-8, err_msg=expression)
 
 
@@ -203,10 +210,11 @@ def test_a_solvers_file_is_written_as_it_was(release):
 def test_a_pickled_fluid_and_its_state_open(release):
     fluids, states = pickle.loads((release / "fluids.pickle").read_bytes())
     for call, fluid in fluids.items():
-        assert fluid.constants == pytest.approx(eval(call, NAMES).constants, rel=1e-12, abs=0)
+        made_of = "composition" if call.startswith("Mixture") else "constants"
+        assert getattr(fluid, made_of) == pytest.approx(getattr(eval(call, NAMES), made_of), rel=1e-12, abs=0)
         then, now = states[call], fluid.state(states[call].T, states[call].rho)
         for name, value_then in vars(then).items():
-            assert getattr(now, name) == pytest.approx(value_then, rel=1e-8, abs=0), (call, name)
+            assert getattr(now, name) == pytest.approx(value_then, rel=1e-8, abs=0, nan_ok=True), (call, name)
 
 
 @each_release("cache.json")
