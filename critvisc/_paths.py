@@ -1,6 +1,9 @@
-"""The version, and where the bundled files are: inside the package when installed, beside it in a clone."""
+"""The version, and the bundled files: inside the package when installed, beside it in a clone."""
 
+import tomllib
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 VERSION = "0.4.0"  # not from the metadata, which a clone that is only on the path lacks
 
@@ -9,3 +12,11 @@ _ROOT = _PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent
 
 DATA = _ROOT / "data"
 NOTEBOOKS = _ROOT / "notebooks"
+
+Json = dict[str, Any]  # an object of a JSON or TOML file
+
+
+@cache
+def bundled(name: str) -> Json:
+    """The contents of data/NAME.toml, which all callers share."""
+    return tomllib.loads((DATA / f"{name}.toml").read_text(encoding="utf-8"))

@@ -3,7 +3,6 @@
 CoolProp's equation of state and dilute-gas terms stand in for the paper's, which it does not print.
 """
 
-import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -13,11 +12,11 @@ from numpy.typing import ArrayLike
 import critvisc_core as core
 from critvisc._fluid import Fluid, State
 from critvisc._input.values import Array
-from critvisc._paths import DATA
+from critvisc._paths import bundled
 
 __all__ = ["Model1988", "state"]
 
-_PAPER = tomllib.loads((DATA / "carbon_dioxide.toml").read_text(encoding="utf-8"))
+_PAPER = bundled("carbon_dioxide")
 
 
 @cache

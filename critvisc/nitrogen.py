@@ -3,7 +3,6 @@
 Tables come as DataFrames in SI; data/README.md describes the files.
 """
 
-import tomllib
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +17,7 @@ from critvisc._fluid import _coolprop
 from critvisc._fluid.eos.reference import reference_equation
 from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._input.values import Array
-from critvisc._paths import DATA
+from critvisc._paths import DATA, bundled
 from critvisc._style import COLORS, points
 from critvisc.linear_model import LinearModel
 
@@ -34,7 +33,7 @@ __all__ = [
     "table3",
 ]
 
-_CONSTANTS = tomllib.loads((DATA / "nitrogen.toml").read_text(encoding="utf-8"))
+_CONSTANTS = bundled("nitrogen")
 PAPER_1974: dict[str, Any] = _CONSTANTS["zozulya1974"]
 PAPER_1981: dict[str, Any] = _CONSTANTS["bhattacharjee1981"]
 

@@ -1,6 +1,5 @@
 """Steam in the 1981 paper: its model on IAPWS-95, and Rivkin's measurements, fetched on request."""
 
-import tomllib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -15,13 +14,13 @@ from critvisc import datasets
 from critvisc._datasets import catalogue, rows
 from critvisc._fluid import Fluid, _coolprop
 from critvisc._input.values import Array
-from critvisc._paths import DATA
+from critvisc._paths import bundled
 from critvisc.nitrogen import Model1981
 
 __all__ = ["IAPWS_CHECK", "PAPER_1981", "enhancement", "fetch", "measurements", "state", "viscosity"]
 
 _Columns: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike]
-_CONSTANTS = tomllib.loads((DATA / "steam.toml").read_text(encoding="utf-8"))
+_CONSTANTS = bundled("steam")
 _EXPONENTS = {name: getattr(Model1981, name) for name in ("x_eta", "nu", "gamma")}  # universal
 PAPER_1981: dict[str, float] = _CONSTANTS["bhattacharjee1981"] | _EXPONENTS
 IAPWS_CHECK: dict[str, ArrayLike] = _CONSTANTS["iapws2008"]

@@ -15,6 +15,7 @@ from critvisc._datasets.catalogue import SETS
 from critvisc._fluid import _coolprop
 from critvisc._fluid.names import tables
 from critvisc._fluid.transport.backgrounds import alkanes
+from critvisc._paths import bundled
 from validation import measurements
 
 ROOT = Path(__file__).parents[1]
@@ -97,7 +98,7 @@ def test_a_fluid_without_a_viscosity_in_coolprop_is_scored_on_the_users_backgrou
 
 @pytest.mark.parametrize("name", alkanes.DILUTE_GAS)
 def test_the_column_published_meets_the_check_value_at_the_critical_point(name):
-    table = alkanes.correlations()[name]
+    table = bundled("alkane_viscosity")[name]
     (point,) = (row for row in table["check"] if row[0] == table["Tc"])
     row = datasets.compare(pd.DataFrame([point], columns=["T", "rho", "eta"]), name).iloc[0]
     assert 1e6 * row.published == pytest.approx(row.measured, rel=3e-7)

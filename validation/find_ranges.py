@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
-from critvisc._fluid._coolprop import Json, transport_model
+from critvisc._fluid._coolprop import transport_model
 from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.eos.reference import reference_equation
 from critvisc._fluid.names import tables
@@ -20,7 +20,9 @@ from critvisc._fluid.transport.backgrounds import alkanes, edges, estimate, esti
 from critvisc._fluid.transport.backgrounds.base import Correlation
 from critvisc._fluid.transport.backgrounds.stand_ins import Bridged
 from critvisc._input.values import Array, Mask
+from critvisc._paths import DATA, Json, bundled
 
+FILE = DATA / "fluid_ranges.toml"
 HEAD = """\
 # Where each correlation holds. validation/find_ranges.py writes this file, and
 # critvisc/_fluid/transport/backgrounds/edges.py says how a value is continued beyond an edge.
@@ -180,7 +182,7 @@ def _rounded(edge: list[float] | float) -> list[float] | float:
 def correlations() -> Iterator[tuple[str, str, str]]:
     """(source, quantity, fluid)"""
     for quantity in estimate.QUANTITIES:
-        names = (name for name in estimate.numbers()["fluids"] if transport_model(name, quantity))
+        names = (name for name in bundled("fluid_estimates")["fluids"] if transport_model(name, quantity))
         yield from (("coolprop", quantity, name) for name in names)
     yield from (("newer", "viscosity", name) for name in alkanes.DILUTE_GAS)
 
@@ -193,8 +195,8 @@ def _lines() -> Iterator[str]:
 
 
 def main() -> None:
-    edges.FILE.write_text(HEAD + "".join(_lines()), encoding="utf-8")
-    print(f"wrote {edges.FILE}")
+    FILE.write_text(HEAD + "".join(_lines()), encoding="utf-8")
+    print(f"wrote {FILE}")
 
 
 if __name__ == "__main__":

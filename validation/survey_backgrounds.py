@@ -19,6 +19,7 @@ from critvisc._fluid.transport.backgrounds.base import Correlation
 from critvisc._fluid.transport.backgrounds.estimate import QUANTITIES, Estimate
 from critvisc._fluid.transport.constants import ESTIMATED
 from critvisc._input.values import Array
+from critvisc._paths import bundled
 from validation import make_estimates as made
 from validation.make_estimates import correlation, grid
 
@@ -49,7 +50,7 @@ def rms(ours: Array, theirs: Array) -> float:
 def against_coolprop(eos: EquationOfState, quantity: str) -> dict[str, float]:
     """With the common curve fitted to all other fluids."""
     others = tuple(one for one in made.fitted(quantity) if one is not eos)
-    table = estimate.numbers()
+    table = bundled("fluid_estimates")
     ours = Estimate(eos, quantity, table | {"curve": {quantity: made.fit_curve(quantity, others)}})
     theirs = correlation(eos, "coolprop", quantity)
     return {name: rms(ours(*at), theirs(*at)) for name, at in regions(eos).items()}
@@ -58,7 +59,7 @@ def against_coolprop(eos: EquationOfState, quantity: str) -> dict[str, float]:
 def against_handbooks(eos: EquationOfState, quantity: str) -> float:
     """The worse of gas and liquid, each against the nearer of Perry's and the VDI's correlations."""
     number, ours = get_fluid_param_string(eos.name, "CAS"), correlation(eos, "estimate", quantity)
-    if estimate.numbers()["fluids"][eos.name].get("method") != "REFPROP_FIT":
+    if bundled("fluid_estimates")["fluids"][eos.name].get("method") != "REFPROP_FIT":
         return np.nan
     kinds = {
         "viscosity": (thermo.ViscosityGas, thermo.ViscosityLiquid),
@@ -79,7 +80,7 @@ def against_handbooks(eos: EquationOfState, quantity: str) -> float:
 
 def when_borrowed(eos: EquationOfState, quantity: str) -> float:
     """A halocarbon's liquid on the numbers of the one nearest in acentric factor, against its own."""
-    table = estimate.numbers()
+    table = bundled("fluid_estimates")
     lenders = {name: row for name, row in table["fluids"].items() if name[0] == "R" and "method" in row}
     if (own := lenders.pop(eos.name, None)) is None:
         return np.nan
@@ -134,7 +135,7 @@ def unphysical(background: Correlation) -> list[str]:
 def collapsed(background: Correlation) -> Array:
     """The excess at 1.05 Tc, over the critical unit and over the common curve's factor for this fluid."""
     eos, quantity = background.eos, background.quantity
-    curve, d = estimate.numbers()["curve"][quantity], survey.DENSITIES
+    curve, d = bundled("fluid_estimates")["curve"][quantity], survey.DENSITIES
     T, rho = grid(eos, 1.05, d)
     excess = background(T, rho) - background.dilute(T)
     own, simple = (estimate.common_curve(quantity, curve, omega, d) for omega in (made.acentric(eos), 0.0))

@@ -7,7 +7,8 @@ notebook that imports nothing through which it could reach them.
 import re
 import sys
 
-from critvisc._commands.runs import Json, code_cells
+from critvisc._commands.runs import code_cells
+from critvisc._paths import Json
 
 _VARIABLE = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
 _NOTICE = re.compile(r"CoolProp: superancillaries have been disabled.*\n?")

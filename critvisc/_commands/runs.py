@@ -11,20 +11,17 @@ import os
 import sys
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from matplotlib import matplotlib_fname
 
 from critvisc._datasets.cache import path_of
 from critvisc._datasets.catalogue import SETS
-from critvisc._paths import DATA, NOTEBOOKS
+from critvisc._paths import DATA, NOTEBOOKS, Json
 from critvisc._writing import write_file
 
 VERSION = 2  # a run of another version is made again, and its figures go with it
 _PACKAGE = Path(__file__).resolve().parents[1]
 _VARIABLES = ("CRITVISC_SAVE_TO", "CRITVISC_TRY_ENDS", "MPLBACKEND", "PYTHONPATH")
-
-Json = dict[str, Any]
 
 
 def digest(path: Path) -> str | None:

@@ -8,6 +8,7 @@ import pandas as pd
 from critvisc._fluid import Fluid, _coolprop
 from critvisc._fluid.states.faults import silently
 from critvisc._fluid.transport.backgrounds import alkanes
+from critvisc._paths import bundled
 from critvisc._rows.reasons import Reason, first_of, off_by_a_factor, omissions
 from critvisc._rows.states import Coordinates
 from critvisc._rows.substance import other_substances, refuse_other_substance
@@ -106,7 +107,7 @@ def _coolprop_value(fluid: Fluid, quantity: str, T: Array, rho: Array) -> Array:
 
 def _published_alkane(name: str, T: Array, rho: Array) -> Array:
     """Today's correlation as its authors give it: with a fitted bump where `Fluid` has the crossover."""
-    table = alkanes.correlations()[name]
+    table = bundled("alkane_viscosity")[name]
     tau, delta = table["Tc"] / T, rho / table["rhoc"]
     bump = sum(n * np.exp(-b * (delta - 1) ** 2 - e * abs(tau - 1)) for n, b, e in table["critical"])
     return alkanes.background_viscosity(name, T, rho) + 1e-6 * tau * delta * bump

@@ -10,7 +10,7 @@ from functools import partial
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from critvisc._fit.run import QUANTITIES, STATE_COLUMNS, Run
 from critvisc._fluid.transport.backgrounds import needs_function
 from critvisc._input.phases import WORDS
 from critvisc._input.values import UNITS
+from critvisc._paths import Json
 from critvisc._rows.reasons import Reason
 from critvisc._rows.states import described
 from critvisc._rows.table import column
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _Rows = list[list[object]]
-_Saved = dict[str, Any]  # a fit's JSON, parsed
 _FORMAT, _VERSION = "critvisc.fit", 4
 _ALKANES = ("Ethane", "n-Propane", "n-Butane", "IsoButane")  # whose default in version 2 was not CoolProp's
 _COLUMN_UNITS = {name: UNITS[name] or "1" for name in (*STATE_COLUMNS, *QUANTITIES)}
@@ -222,7 +222,7 @@ def _load(path: Path, function: UsersFunction | None, background: UsersFunction 
         raise ValueError(f"Cannot load {path.name} ({type(error).__name__}: {error}).") from None
 
 
-def _from_version_1(saved: _Saved) -> _Saved:
+def _from_version_1(saved: Json) -> Json:
     """It has CoolProp's background, takes every state from one column as exact, and keeps no reasons."""
     return saved | {
         "model": saved["model"] | {"background": "coolprop", "by_row": False},
@@ -231,14 +231,14 @@ def _from_version_1(saved: _Saved) -> _Saved:
     }
 
 
-def _from_version_2(saved: _Saved) -> _Saved:
+def _from_version_2(saved: Json) -> Json:
     """It records no versions, and leaves the background unnamed where that was the default of its day."""
     model = saved["model"]
     default = "newer+coolprop" if model.get("fluid") in _ALKANES else "coolprop"
     return saved | {"made_with": None, "model": model | {"background": model.get("background") or default}}
 
 
-def _from_version_3(saved: _Saved) -> _Saved:
+def _from_version_3(saved: Json) -> Json:
     """It has no limits of undetermined lengths, and knows only the reference equation of state."""
     return saved | {"limits": {}, "model": saved["model"] | {"eos": "reference"}}
 
@@ -257,7 +257,7 @@ def _warn_if_changed(workings: Workings, values: dict[str, float]) -> None:
         )
 
 
-def _result(saved: _Saved, function: UsersFunction | None, background: UsersFunction | None) -> FitResult:
+def _result(saved: Json, function: UsersFunction | None, background: UsersFunction | None) -> FitResult:
     params, fixed = ({name: float(v) for name, v in saved[key].items()} for key in ("params", "fixed"))
     index = [tuple(label) if isinstance(label, list) else label for label in saved["index"]]
     data, quantity = pd.DataFrame(saved["data"], index), saved["quantity"]
@@ -289,7 +289,7 @@ def _result(saved: _Saved, function: UsersFunction | None, background: UsersFunc
 
 
 def _model(
-    saved: _Saved, values: dict[str, float], function: UsersFunction | None, own: UsersFunction | None
+    saved: Json, values: dict[str, float], function: UsersFunction | None, own: UsersFunction | None
 ) -> Model:
     recipe = saved["model"]
     if own is not None and not needs_function(recipe.get("background", "")):

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 
 from critvisc._fluid.float_or_array import NAN, Values, at_chosen, is_nan, where
-
-Json = dict[str, Any]
+from critvisc._paths import Json
 
 
 @cache

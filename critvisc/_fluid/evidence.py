@@ -1,9 +1,5 @@
 """How good a fluid's backgrounds are, and how far its enhancement has been tested, in words."""
 
-import tomllib
-from functools import cache
-
-from critvisc._fluid._coolprop import Json
 from critvisc._fluid.eos.crossover.equation import Crossover
 from critvisc._fluid.names import tables
 from critvisc._fluid.transport.backgrounds import estimate, survey
@@ -11,7 +7,7 @@ from critvisc._fluid.transport.backgrounds.base import Correlation
 from critvisc._fluid.transport.backgrounds.bounded import Bounded, Unbounded
 from critvisc._fluid.transport.constants import ESTIMATED
 from critvisc._fluid.transport.transport import Transport
-from critvisc._paths import DATA
+from critvisc._paths import bundled
 
 # Where a correlation gives way, by the edges of data/fluid_ranges.toml.
 _PLACES = {
@@ -23,16 +19,10 @@ _PLACES = {
 }
 
 
-@cache
-def _sets() -> list[Json]:
-    """The measurements that `datasets` fetches, and those that the project holds."""
-    fetched = tomllib.loads((DATA / "datasets.toml").read_text(encoding="utf-8"))["sets"]
-    near = [entry for entry in fetched.values() if entry.get("kind") != "background"]
-    return [*near, *tables()["measurements"]]
-
-
 def comparisons(name: str, *quantities: str) -> str:
-    sets = [entry for entry in _sets() if entry.get("fluid") == name and entry["quantity"] in quantities]
+    fetched = [entry for entry in bundled("datasets")["sets"].values() if entry.get("kind") != "background"]
+    known = *fetched, *tables()["measurements"]
+    sets = [entry for entry in known if entry.get("fluid") == name and entry["quantity"] in quantities]
     measured = "; ".join(f"{entry['credit']} ({entry['verdict']})" for entry in sets)
     return f"Compared with the measurements of {measured}." if sets else "Compared with no measurements here."
 

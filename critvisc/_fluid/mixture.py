@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import textwrap
-import tomllib
 from collections.abc import Mapping
 from functools import partial
 
@@ -16,7 +15,7 @@ from critvisc._fluid.eos.reference import Datum
 from critvisc._fluid.states.faults import warn
 from critvisc._fluid.states.mixture import MixtureStates
 from critvisc._fluid.transport.mixture import MixtureTransport
-from critvisc._paths import DATA
+from critvisc._paths import Json, bundled
 
 _ASSOCIATING = "Water", "HeavyWater", "Methanol", "Ethanol"
 _QUANTITIES = {"eta": "viscosity", "conductivity": "conductivity"}
@@ -94,11 +93,11 @@ class Mixture(Door):
     def __getstate__(self) -> dict[str, object]:
         return {"version": 1, "name": self.name, "x": self._fractions, "reference": self._equation.datum}
 
-    def __setstate__(self, stored: _coolprop.Json) -> None:
+    def __setstate__(self, stored: Json) -> None:
         self._build(stored["name"], stored["x"], stored["reference"])
 
     def _evidence(self) -> str:
-        sets = tomllib.loads((DATA / "datasets.toml").read_text(encoding="utf-8"))["sets"].values()
+        sets = bundled("datasets")["sets"].values()
         alike = [entry for entry in sets if {*entry.get("components", ())} == {*self._fractions}]
         measured = [
             f"{entry['credit']} ({_QUANTITIES[entry['quantity']]}: {entry['verdict']})" for entry in alike

@@ -2,18 +2,15 @@
 
 import difflib
 import re
-import tomllib
 import unicodedata
 from functools import cache
 
 from critvisc._fluid import _coolprop
-from critvisc._paths import DATA
+from critvisc._paths import Json, bundled
 
 
-@cache
-def tables() -> _coolprop.Json:
-    """The contents of data/fluids.toml."""
-    return tomllib.loads((DATA / "fluids.toml").read_text(encoding="utf-8"))
+def tables() -> Json:
+    return bundled("fluids")
 
 
 def _key(name: str) -> str:
@@ -24,7 +21,7 @@ def _key(name: str) -> str:
 @cache
 def _index() -> dict[str, set[str]]:
     catalogue = _coolprop.catalogue()
-    ours = tomllib.loads((DATA / "fluid_names.toml").read_text(encoding="utf-8"))["aliases"]
+    ours = bundled("fluid_names")["aliases"]
     index: dict[str, set[str]] = {}
     for name, aliases in catalogue.items():
         for alias in [*aliases, *ours.get(name, []), name.removeprefix("n-")]:

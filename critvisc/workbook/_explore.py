@@ -16,12 +16,13 @@ import ipywidgets as widgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from critvisc._paths import Json
 from critvisc.workbook._controls import Control, Controls, Settings, ends, offers, options_of
 from critvisc.workbook._export import export
 from critvisc.workbook._frames import FRAMES, frames, preset_frames
 from critvisc.workbook._live import live_figure, show_live
 from critvisc.workbook._measured import MeasuredPoints, keep_points
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION, Json, figure_record
+from critvisc.workbook._plotted import RECORD, RECORD_VERSION, figure_record
 from critvisc.workbook._render import Renderer, as_png
 from critvisc.workbook._saved import announce, destination, find, lacking, name_of
 from critvisc.workbook._saved_figure import keep_figure, show_saved_figure

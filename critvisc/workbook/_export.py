@@ -19,10 +19,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator
 
+from critvisc._paths import Json
 from critvisc._spreadsheet import as_text
 from critvisc._writing import write_file
 from critvisc.workbook._plain import plain
-from critvisc.workbook._plotted import Json, Series, all_series, computed, floats, legend_text
+from critvisc.workbook._plotted import Series, all_series, computed, floats, legend_text
 from critvisc.workbook._saved import to_fetch
 
 EXPORT_DPI = 160

@@ -13,10 +13,10 @@ import ipywidgets as widgets
 from critvisc._fit.driver import fit
 from critvisc._fit.report import preview
 from critvisc._fit.result import FitResult
+from critvisc._paths import Json
 from critvisc._read import read_with_notes
 from critvisc.workbook._export import as_file
 from critvisc.workbook._live import ERROR, paragraph, show_live
-from critvisc.workbook._plotted import Json
 from critvisc.workbook._render import _ONE_AT_A_TIME
 from critvisc.workbook._upload import Upload
 

@@ -10,8 +10,8 @@ from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from PIL import Image
 
+from critvisc._paths import Json
 from critvisc.workbook._controls import Controls, Settings, is_slider, positions, text_of
-from critvisc.workbook._plotted import Json
 from critvisc.workbook._render import Renderer
 
 # An output of this type passes the frames from the kernel to the book. No saved notebook holds one.

@@ -11,9 +11,9 @@ from urllib.parse import quote
 from IPython.display import display
 from PIL import Image
 
-from critvisc._paths import NOTEBOOKS
+from critvisc._paths import NOTEBOOKS, Json
 from critvisc.workbook._frames import few_colours
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION, Json
+from critvisc.workbook._plotted import RECORD, RECORD_VERSION
 from critvisc.workbook._render import as_png
 from critvisc.workbook._status import paper_figures
 

@@ -12,8 +12,9 @@ from html import escape
 import ipywidgets as widgets
 from IPython.display import display
 
+from critvisc._paths import Json
 from critvisc.workbook._controls import Controls, Settings, reading
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION, Json
+from critvisc.workbook._plotted import RECORD, RECORD_VERSION
 from critvisc.workbook._render import Renderer, as_png
 
 WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -24,9 +24,10 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 from PIL import Image
 
+from critvisc._paths import Json
 from critvisc._style import contents, current_sheet
 from critvisc._writing import write_file
-from critvisc.workbook._plotted import MEASURED, Json
+from critvisc.workbook._plotted import MEASURED
 from critvisc.workbook._render import as_png
 from critvisc.workbook._saved import find, keep, lacking, name_of, read, to_fetch
 

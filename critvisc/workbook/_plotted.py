@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike, NDArray
 
-Json = dict[str, Any]  # an object of a stored format, or of a notebook's output
+from critvisc._paths import Json
 
 # An output of this type holds what a figure or a table shows, for the tests and the book's summary.
 RECORD = "application/vnd.critvisc+json"

@@ -15,8 +15,8 @@ from pathlib import Path
 import anywidget
 import traitlets
 
+from critvisc._paths import Json
 from critvisc._read.files import refuse_large
-from critvisc.workbook._plotted import Json
 
 _PIECE = 1_000_000  # bytes
 

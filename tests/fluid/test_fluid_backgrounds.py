@@ -17,6 +17,7 @@ from scipy.constants import Boltzmann
 import critvisc_core as core
 from critvisc import Fluid, fit
 from critvisc._fluid.transport.backgrounds import alkanes
+from critvisc._paths import bundled
 from critvisc.fitting import FitResult
 from validation import fluid_estimates
 
@@ -35,7 +36,7 @@ def rising(T, rho):
 
 @pytest.mark.parametrize("name", ALKANES)
 def test_with_its_own_bump_added_back_an_alkane_meets_the_published_check_values(name):
-    table, fluid = alkanes.correlations()[name], Fluid(name)
+    table, fluid = bundled("alkane_viscosity")[name], Fluid(name)
     for T, rho, published in table["check"]:
         tau, delta = table["Tc"] / T, rho / table["rhoc"]
         bump = sum(

@@ -18,6 +18,7 @@ from critvisc import Fluid
 from critvisc._fluid import names
 from critvisc._fluid.eos.reference import load
 from critvisc._fluid.transport.backgrounds import choose_background, estimate, survey
+from critvisc._paths import bundled
 from validation import make_estimates, survey_backgrounds
 
 REPLACED = ["Cyclopentane", "n-Pentane", "Isopentane", "R143a", "R1233zd(E)", "R152A"]  # the viscosity alone
@@ -101,7 +102,7 @@ def test_kinetic_theory_has_neufelds_collision_integral():
 @pytest.mark.filterwarnings("error", "ignore:The 'float_precision' argument", "ignore::ResourceWarning")
 @pytest.mark.parametrize("name", sorted(set(ESTIMATED.fluid) - set(make_estimates.BORROWED)))
 def test_between_its_knots_an_estimate_follows_thermo(name):
-    fluid, row = Fluid(name, background="estimate"), estimate.numbers()["fluids"][name]
+    fluid, row = Fluid(name, background="estimate"), bundled("fluid_estimates")["fluids"][name]
     for kind, method, span, state in [
         (thermo.ViscosityGas, fluid.dilute_viscosity, "gas_range", {}),
         (thermo.ThermalConductivityGas, fluid.dilute_conductivity, "gas_range", {}),
@@ -216,7 +217,7 @@ def test_a_tables_file_has_each_constant_with_its_source(tmp_path):
 
 
 def test_a_fluid_without_numbers_is_refused_with_advice_that_works(monkeypatch):
-    monkeypatch.delitem(estimate.numbers()["fluids"], "Acetone")
+    monkeypatch.delitem(bundled("fluid_estimates")["fluids"], "Acetone")
     with pytest.raises(ValueError, match="background=function"):
         Fluid("acetone")
     assert Fluid("acetone", background=lambda T, rho: 3e-5).viscosity(510, 270) > 3e-5

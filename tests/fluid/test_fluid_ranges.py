@@ -13,8 +13,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from critvisc import Fluid, fit
 from critvisc._fluid.eos.reference import reference_equation
 from critvisc._fluid.states.faults import silently
-from critvisc._fluid.transport.backgrounds import alkanes, choose_background, edges
+from critvisc._fluid.transport.backgrounds import alkanes, choose_background
 from critvisc._fluid.transport.backgrounds.estimate import QUANTITIES
+from critvisc._paths import bundled
 from critvisc.fitting import FitResult
 from validation import find_ranges, score_backgrounds, sweep_defaults
 
@@ -192,7 +193,7 @@ def test_the_script_finds_the_recorded_ranges(name):
     """Round-off decides where CoolProp's solver fails, so the thin edges may differ between processors."""
     for source, quantity, _ in (key for key in find_ranges.correlations() if key[2] == name):
         found = find_ranges.range_of(source, quantity, name)
-        recorded = edges.recorded()[source][quantity].get(name, {})
+        recorded = bundled("fluid_ranges")[source][quantity].get(name, {})
         assert found.keys() - {"thin"} == recorded.keys() - {"thin"}
         for kind in found.keys() - {"thin"}:
             assert_allclose(found[kind], recorded[kind], rtol=0.02)

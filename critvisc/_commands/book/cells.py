@@ -17,12 +17,13 @@ from pygments.lexers import PythonLexer
 from critvisc._commands.book.markdown import to_html
 from critvisc._commands.book.sliders import controls_html
 from critvisc._commands.save import folded
+from critvisc._paths import Json
 from critvisc._writing import write_file
 from critvisc.workbook._export import WITHHELD
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._gallery import Drawn, cards
 from critvisc.workbook._live import STILL, WIDGET
-from critvisc.workbook._plotted import RECORD, Json
+from critvisc.workbook._plotted import RECORD
 
 DOWNLOADS = "downloads"  # the book's own copy of the exported figures
 _LIVE_ONLY = '<p class="note">In JupyterLab there are controls here.</p>'

@@ -6,8 +6,8 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
+from critvisc._paths import Json
 from critvisc._writing import write_file
-from critvisc.workbook._plotted import Json
 
 PICTURES = "pictures"  # the book's folder of frames
 

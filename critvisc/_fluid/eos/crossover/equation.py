@@ -1,6 +1,5 @@
 """The crossover equation of state of one fluid, with its constants from data/fluid_crossover.toml."""
 
-import tomllib
 from dataclasses import fields
 from functools import cache, cached_property
 from typing import TypeVar
@@ -22,7 +21,7 @@ from critvisc._fluid.float_or_array import (
     positive_or_nan,
     where,
 )
-from critvisc._paths import DATA
+from critvisc._paths import bundled
 
 TWO_SCALE_FACTOR = 0.0188  # alpha A+ xi0^3 pc / (kB Tc), which is universal
 _STEPS = 60  # of Newton's method for the density; three are usual, and twenty very close in
@@ -128,10 +127,9 @@ class Crossover(EquationOfState):
         return (p - found.p) / positive_or_nan(found.dp_drho)
 
 
-@cache
 def stored_rows() -> dict[str, dict]:
     """Each fluid's constants, or the reason why it has none."""
-    return tomllib.loads((DATA / "fluid_crossover.toml").read_text(encoding="utf-8"))["fluids"]
+    return bundled("fluid_crossover")["fluids"]
 
 
 @cache

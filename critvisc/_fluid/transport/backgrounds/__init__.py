@@ -19,7 +19,7 @@ from critvisc._fluid._coolprop import transport_model
 from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.names import tables, why_not_served
-from critvisc._fluid.transport.backgrounds import alkanes, edges, estimate, written_out
+from critvisc._fluid.transport.backgrounds import alkanes, estimate, written_out
 from critvisc._fluid.transport.backgrounds.base import Background, Correlation, Lumped, Polynomial, Separate
 from critvisc._fluid.transport.backgrounds.bounded import Bounded, Unbounded
 from critvisc._fluid.transport.backgrounds.stand_ins import (
@@ -29,6 +29,7 @@ from critvisc._fluid.transport.backgrounds.stand_ins import (
     checked_function,
 )
 from critvisc._fluid.transport.constants import ESTIMATED, USER
+from critvisc._paths import bundled
 
 _NAMES = (
     *("coolprop", "estimate", "newer+coolprop", "estimate+coolprop", "coolprop+estimate"),
@@ -57,7 +58,7 @@ def _newer(eos: EquationOfState) -> Correlation:
     name = eos.name
     if name not in alkanes.DILUTE_GAS:
         raise ValueError(f"Only ethane, propane and the butanes have a newer correlation, and not {name}")
-    source = alkanes.correlations()[name]["source"] + ", less its empirical critical term"
+    source = bundled("alkane_viscosity")[name]["source"] + ", less its empirical critical term"
     return Function(eos, partial(alkanes.background_viscosity, name), source)
 
 
@@ -65,7 +66,7 @@ def _newer(eos: EquationOfState) -> Correlation:
 def estimated(eos: EquationOfState, quantity: str) -> Correlation:
     if not _has_estimate(eos):
         raise ValueError(f"There is no estimated background for {eos.name}. {_own_advice(eos)}")
-    return estimate.Estimate(eos, quantity, estimate.numbers())
+    return estimate.Estimate(eos, quantity, bundled("fluid_estimates"))
 
 
 @cache
@@ -80,7 +81,7 @@ def _ranged(kind: type[Bounded | Unbounded], source: str, eos: EquationOfState, 
     correlation = published(eos, quantity, source)
     if not correlation.source or not _has_estimate(eos):
         return correlation
-    record = edges.recorded()[source][quantity].get(eos.name, {})
+    record = bundled("fluid_ranges")[source][quantity].get(eos.name, {})
     return kind(correlation, estimated(eos, quantity), record)
 
 
@@ -100,7 +101,7 @@ _KINDS: dict[str, Callable[[EquationOfState, str], Correlation]] = {
 
 def _has_estimate(eos: EquationOfState) -> bool:
     """A fluid that a user added to CoolProp has none."""
-    return eos.name in estimate.numbers()["fluids"]
+    return eos.name in bundled("fluid_estimates")["fluids"]
 
 
 def _own_advice(eos: EquationOfState) -> str:
@@ -117,7 +118,7 @@ def served() -> tuple[str, ...]:
     def works(name: str) -> bool:
         return not why_not_served(name) and bool(transport_model(name, "viscosity"))
 
-    known = estimate.numbers()["fluids"]
+    known = bundled("fluid_estimates")["fluids"]
     return tuple(name for name in _coolprop.catalogue() if name in known or works(name))
 
 

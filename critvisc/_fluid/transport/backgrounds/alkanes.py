@@ -1,18 +1,10 @@
 """Today's background viscosities of ethane, propane and the butanes, from data/alkane_viscosity.toml."""
 
-import tomllib
 from collections.abc import Callable
-from functools import cache
 from types import ModuleType
 
-from critvisc._fluid._coolprop import Json
 from critvisc._fluid.float_or_array import Values, math_for
-from critvisc._paths import DATA
-
-
-@cache
-def correlations() -> Json:
-    return tomllib.loads((DATA / "alkane_viscosity.toml").read_text(encoding="utf-8"))
+from critvisc._paths import bundled
 
 
 def _ethane(xp: ModuleType, T: Values, tau: Values) -> Values:
@@ -46,7 +38,7 @@ DILUTE_GAS: dict[str, Callable[[ModuleType, Values, Values], Values]] = {
 
 def background_viscosity(name: str, T: Values, rho: Values) -> Values:
     """[Pa s]"""
-    table, xp = correlations()[name], math_for(T)
+    table, xp = bundled("alkane_viscosity")[name], math_for(T)
     tau, delta = table["Tc"] / T, rho / table["rhoc"]
     virial = power = damped = 0.0
     for n, t in table.get("virial", ()):

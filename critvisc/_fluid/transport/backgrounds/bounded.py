@@ -3,10 +3,10 @@
 from functools import partial, reduce
 from operator import mul
 
-from critvisc._fluid._coolprop import Json
 from critvisc._fluid.float_or_array import Condition, Values, anywhere, at_chosen, is_nan, negated, where
 from critvisc._fluid.transport.backgrounds.base import Correlation, Readings
 from critvisc._fluid.transport.backgrounds.edges import RangeEdge, edges_of
+from critvisc._paths import Json
 
 _DILUTE = 1e-12  # kg/m3
 _NOTICEABLE = 0.05  # how far an unbounded correlation may lie from the bounded one without a warning

@@ -6,28 +6,20 @@ nearest state on the edge. In a narrow band inside the edge the one passes smoot
 validation/find_ranges.py finds the edges and writes them to data/fluid_ranges.toml.
 """
 
-import tomllib
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
-from critvisc._fluid._coolprop import Json
 from critvisc._fluid.float_or_array import INF, Tabulated, Values, at_chosen, math_for, where
 from critvisc._fluid.states.domain import domain
 from critvisc._fluid.transport.backgrounds.base import Correlation, GasCurve, clipped, ramp
-from critvisc._paths import DATA
+from critvisc._paths import Json
 
 Formula = Callable[[Values, Values], Values]  # of T and rho
-FILE = DATA / "fluid_ranges.toml"
 # The bands, as ratios of the density or the temperature at their two ends.
 DENSE_BAND, THIN_BAND, VAPOUR_BAND, ENDS_BAND = 1.01, 2.0, 1.05, 1.02
-
-
-@cache
-def recorded() -> Json:
-    return tomllib.loads(FILE.read_text(encoding="utf-8"))
 
 
 class RangeEdge:

@@ -11,15 +11,14 @@ validation/make_estimates.py fits the curve and writes each fluid's numbers to d
 """
 
 import math
-import tomllib
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from scipy.constants import Avogadro, Boltzmann
 from scipy.interpolate import PchipInterpolator
 
-from critvisc._fluid._coolprop import Json, evaluator
+from critvisc._fluid._coolprop import evaluator
 from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import (
     Condition,
@@ -36,7 +35,7 @@ from critvisc._fluid.states.domain import domain
 from critvisc._fluid.transport.backgrounds.base import Correlation, GasCurve, Readings
 from critvisc._fluid.transport.constants import ESTIMATED
 from critvisc._input.values import Array
-from critvisc._paths import DATA
+from critvisc._paths import Json, bundled
 
 QUANTITIES = "viscosity", "conductivity"
 _ANCHOR_T, _ANCHOR_DENSITIES = 1.05, np.array([1.0, 1.25])  # reduced; where the two parts are made to agree
@@ -46,11 +45,6 @@ SIMPLE = 0.1  # and below this lie those of atoms and of nearly spherical molecu
 # made from. For a quantum fluid the density counts: over that liquid's, and from 2 Tc on over rhoc.
 _REACH, _QUANTUM_REACH, _HOT_QUANTUM_REACH = {"viscosity": 2.0, "conductivity": 1.5}, 1.1, 2.0
 _MOST_ENTROPY = 50.0  # over R; no fluid's range reaches it
-
-
-@cache
-def numbers() -> Json:
-    return tomllib.loads((DATA / "fluid_estimates.toml").read_text(encoding="utf-8"))
 
 
 def critical_unit(eos: EquationOfState, quantity: str) -> float:
@@ -119,7 +113,7 @@ class Estimate(Correlation):
     outputs = ("smolar_residual",)
 
     def __init__(self, eos: EquationOfState, quantity: str, table: Json) -> None:
-        """``table`` is laid out as `numbers`: the fluid's own row, and the common curve."""
+        """``table`` is laid out as fluid_estimates.toml: the fluid's own row, and the common curve."""
         super().__init__(eos, quantity)
         row = table["fluids"][eos.name]
         self.row = table["fluids"].get(row.get("borrowed_from"), {}) | row
@@ -178,7 +172,7 @@ class Estimate(Correlation):
 
 def pinned(eos: EquationOfState, quantity: str, published: Json) -> Estimate:
     """A borrowed estimate, with its gas and its liquid each scaled to meet one value of the fluid itself."""
-    table, (T_gas, gas), (T, rho, liquid) = numbers(), published["gas"], published["liquid"]
+    table, (T_gas, gas), (T, rho, liquid) = bundled("fluid_estimates"), published["gas"], published["liquid"]
     borrowed = Estimate(eos, quantity, table)
     gas_factor = gas / borrowed.dilute(T_gas)
     liquid_factor = (liquid - gas_factor * borrowed.dilute(T)) / (borrowed(T, rho) - borrowed.dilute(T))

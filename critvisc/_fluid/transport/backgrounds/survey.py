@@ -8,7 +8,7 @@ import numpy as np
 
 from critvisc._fluid.names import tables
 from critvisc._fluid.transport.backgrounds import estimate
-from critvisc._paths import DATA
+from critvisc._paths import DATA, bundled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,7 @@ def spread(quantity: str, column: str) -> Spread:
 def largest_acentric_factor(quantity: str) -> float:
     """Of the fluids that the common curve was fitted to."""
     fitted = [name for (name, of), row in rows().items() if of == quantity and row["in_fit"] == "True"]
-    return max(estimate.numbers()["fluids"][name]["acentric"] for name in fitted)
+    return max(bundled("fluid_estimates")["fluids"][name]["acentric"] for name in fitted)
 
 
 def why_replaced(name: str, quantity: str) -> str:
@@ -74,7 +74,8 @@ def as_table() -> "pd.DataFrame":
     table["remark"] = list(map(remark, table["fluid"], table["quantity"]))
     d = np.linspace(0, DENSITIES[-1], 81)
     curves = {
-        name: estimate.common_curve(name, curve, 0, d) for name, curve in estimate.numbers()["curve"].items()
+        name: estimate.common_curve(name, curve, 0, d)
+        for name, curve in bundled("fluid_estimates")["curve"].items()
     }
     table.attrs["curve"] = {name: values.tolist() for name, values in {"d": d, **curves}.items()}
     table.attrs["scores"] = {

@@ -1,7 +1,5 @@
 """Correlations whose parts CoolProp lumps together. Their coefficients were read in CoolProp."""
 
-import tomllib
-
 import numpy as np
 
 from critvisc._fluid._coolprop import library
@@ -10,7 +8,7 @@ from critvisc._fluid.float_or_array import Values, at_chosen, math_for, polynomi
 from critvisc._fluid.transport.backgrounds.base import Correlation, Readings, ramp
 from critvisc._fluid.transport.constants import reducing_values
 from critvisc._input.values import Array
-from critvisc._paths import DATA
+from critvisc._paths import bundled
 
 
 class Iapws(Correlation):
@@ -18,7 +16,7 @@ class Iapws(Correlation):
 
     def __init__(self, eos: EquationOfState, quantity: str) -> None:
         super().__init__(eos, quantity)
-        tables = tomllib.loads((DATA / "fluid_backgrounds.toml").read_text("utf-8"))
+        tables = bundled("fluid_backgrounds")
         self._table = tables[eos.name][quantity]
 
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
