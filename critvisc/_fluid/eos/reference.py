@@ -1,4 +1,4 @@
-"""A pure fluid's reference equation of state, as CoolProp evaluates it."""
+"""A pure fluid's reference equation of state, from CoolProp."""
 
 import atexit
 import json
@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from critvisc._fluid import _coolprop, names
+from critvisc._fluid.eos import helmholtz
 from critvisc._fluid.eos.base import EquationOfState, Response, Thermo, ln_T_span
 from critvisc._fluid.float_or_array import INF, NAN, Tabulated, Values, math_for
+from critvisc._input.values import Array
 
 Datum = tuple[float, float]  # h and s at 1.1 Tc and rhoc, which fix where both are counted from
 _SLOPES = "p", "d2alphar_dDelta_dTau", "d2alphar_dTau2", "isothermal_compressibility"  # the quickest
+_MANY = 200  # states; for fewer, CoolProp is quicker than `helmholtz`
 # Triple points [K] for which CoolProp lists only where its equation starts; from the chemicals package.
 _FREEZING = {"R1234ze(Z)": 238.0, "HFE143m": 124.0}
 
@@ -23,7 +26,8 @@ class ReferenceEquation(EquationOfState):
         equation = _coolprop.description(name)["EOS"][0]
         self.name, self.source = name, equation["BibTeX_EOS"]
         self._evaluate, self._local = _coolprop.evaluator(name), threading.local()
-        state = self._evaluate.state
+        self._terms, state = equation["alphar"], self._evaluate.state
+        self._is_slow = [group["type"] for group in self._terms] == helmholtz.KINDS
         self._printed = state.T_reducing(), equation["STATES"]["reducing"]["p"], state.rhomass_reducing()
         self.molar_mass, self.acentric = state.molar_mass(), state.acentric_factor()
         self.R = state.gas_constant() / self.molar_mass
@@ -74,13 +78,27 @@ class ReferenceEquation(EquationOfState):
         return Thermo(T, rho, p, dp_dT, dp_drho, cv, h + h_shift, s + s_shift)
 
     def response(self, T: Values, rho: Values, further: tuple[str, ...] = ()) -> Response[Values]:
-        outputs = self._evaluate(T, rho, *_SLOPES, *further)
+        if self._is_slow and not further and type(T) is np.ndarray and T.size >= _MANY:
+            outputs = self._slopes_of_many(T, rho)
+        else:
+            outputs = self._evaluate(T, rho, *_SLOPES, *further)
         p, by_delta_and_tau, by_tau_twice, compressibility = outputs[:4]
         delta, tau = rho / self._printed[2], self._printed[0] / T
         dp_dT = p / T - rho * self.R * delta * tau * by_delta_and_tau
         cv = self._ideal_cv(math_for(T).log(T)) - self.R * tau * tau * by_tau_twice
         readings = dict(zip(further, outputs[4:], strict=False))
         return Response(T, rho, p, dp_dT, 1 / (rho * compressibility), cv, readings=readings)
+
+    def _slopes_of_many(self, T: Array, rho: Array) -> list[Array]:
+        """_SLOPES. Where rounding would tell, as at the critical point, they are CoolProp's own."""
+        tau, delta = self._printed[0] / T, rho / self._printed[2]
+        by_delta, by_delta_twice, by_both, by_tau_twice = helmholtz.residual_slopes(self._terms, tau, delta)
+        Z, stiffness = 1 + delta * by_delta, 1 + 2 * delta * by_delta + delta**2 * by_delta_twice
+        ideal_p = rho * self.R * T
+        outputs = np.array([ideal_p * Z, by_both, by_tau_twice, 1 / (ideal_p * stiffness)])
+        touchy = ~(np.minimum(Z, stiffness) > 1e-4)
+        outputs[:, touchy] = self._evaluate(T[touchy], rho[touchy], *_SLOPES)
+        return list(outputs)
 
     @cached_property
     def _ideal_cv(self) -> Tabulated:

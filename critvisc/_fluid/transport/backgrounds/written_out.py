@@ -1,4 +1,4 @@
-"""Correlations whose parts CoolProp lumps together. Their coefficients were read in CoolProp."""
+"""Correlations that CoolProp gives only lumped, or slowly. Their coefficients were read in CoolProp."""
 
 import numpy as np
 
@@ -26,6 +26,28 @@ class Iapws(Correlation):
         dilute = polynomial(argument, table["numerator"]) / polynomial(argument, table["denominator"])
         dense = polynomial(1 / x - 1, [polynomial(d - 1, row) for row in table["dense"]])
         return table["unit"] * xp.sqrt(x) * dilute * xp.exp(d * dense)
+
+
+class CarbonDioxide(Correlation):
+    """The viscosity of Laesecke and Muzny 2017."""
+
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        exp, root, M = math_for(T).exp, T ** (1 / 3), self.eos.molar_mass
+        cross_section = 1749.354893188350 - 369.069300007128 * root**0.5 + 5.34368649509278 * T**0.5
+        cross_section += 5423856.34887691 * exp(-2.21283852168356 * root)
+        cross_section += (73145.021531826 * root - 269503.247933569) * exp(-root)
+        dilute = 1.0055e-3 * T**0.5 / cross_section
+
+        mass, form = M / 6.02214129e23, self.model["initial_density"]  # CoolProp's value of N_A
+        reduced_T = T / self.model["epsilon_over_k"]
+        virial = sum(b * reduced_T**t for b, t in zip(form["b"], form["t"], strict=True))
+        packing = rho / mass * self.model["sigma_eta"] ** 3
+
+        T_triple, rho_triple = 216.592, 1178.53
+        x, d = T / T_triple, rho / rho_triple
+        unit = rho_triple ** (2 / 3) * mass ** (1 / 3) * (self.eos.R * T_triple) ** 0.5
+        dense = 0.360603235428487 * x * d**3 + (d**2 + d**8.06282737481277) / (x - 0.121550806591497)
+        return dilute * (1 + virial * packing) + unit * dense
 
 
 class Methane(Correlation):
@@ -112,4 +134,7 @@ class R23(Correlation):
 
 
 _BOTH = {"Water": Iapws, "HeavyWater": Iapws, "R23": R23}
-KINDS = {"viscosity": _BOTH, "conductivity": _BOTH | {"Methane": Methane, "Helium": Helium}}
+KINDS = {
+    "viscosity": _BOTH | {"CarbonDioxide": CarbonDioxide},
+    "conductivity": _BOTH | {"Methane": Methane, "Helium": Helium},
+}
