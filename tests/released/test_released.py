@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from chosen_fluids import CHOSEN, all_names
 from record_release import ISOBAR, LOADED_WITH, NAMES, RETURNED, TABLES, figure_names, parameters, value
 
 from critvisc import read_measurements
@@ -123,9 +124,13 @@ def test_a_signature_that_breaks_a_call_is_caught(changed):
 
 
 @each_release()
-def test_results_are_the_released_ones(release):
+@pytest.mark.parametrize("other_fluids", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_results_are_the_released_ones(release, other_fluids):
+    others = tuple(f"(f := Fluid({name!r}))" for name in all_names() if name not in CHOSEN)
     results = recorded(release, "results")
     states = results.pop("STATES")
+    results = {text: x for text, x in results.items() if text.startswith(others) == other_fluids}
+    assert results
     for expression, expected in results.items():
         for corrected, as_released in CORRECTED.get(release.name, {}).items():
             expression = expression.replace(corrected, as_released)
