@@ -190,15 +190,14 @@ def _guesses(text: str, known: Heading) -> Iterator[Heading]:
     for match, form, name in words[:1] + symbols:
         before, after = text[: match.start()], text[match.end() :]
         unit, label, factor = _split_scaled(after)
-        guess = Heading(name, unit, factor * known.factor, "", match[0], form, known.uncertainty)
+        guess = replace(known, name=name, unit=unit, factor=factor * known.factor, symbol=match[0], form=form)
         name = _renamed(guess, lower)
         if name in FRACTIONS and not (guess.kind or is_any_unit(unit)) and f"({unit})" in after:
             guess, label = replace(guess, unit=""), after  # x (methanol)
         extra = _strange_words(f"{before} {label}", name)
         in_formula = re.search(r"[/^]\s*\(?$", before) or re.match(r"\s*\^", after)  # 1/T, T^2
         derived = bool(in_formula) or (name not in FRACTIONS and any(map(_OTHER_QUANTITY.fullmatch, extra)))
-        guess = replace(guess, name=name, qualifier=" ".join(extra), derived=derived)
-        yield replace(guess, relative=known.relative, coverage=known.coverage)
+        yield replace(guess, name=name, qualifier=" ".join(extra), derived=derived)
 
 
 def _renamed(guess: Heading, text: str) -> str:
