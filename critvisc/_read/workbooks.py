@@ -4,7 +4,6 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -158,7 +157,6 @@ def _is_percent(number_format: str) -> bool:
 def _xlsx(content: bytes) -> Iterator[Worksheet]:
     import openpyxl
     from openpyxl.cell.read_only import EMPTY_CELL, ReadOnlyCell
-    from openpyxl.styles.numbers import is_date_format
     from openpyxl.utils.datetime import from_excel
 
     def load(*, values: bool) -> openpyxl.Workbook:
@@ -175,7 +173,7 @@ def _xlsx(content: bytes) -> Iterator[Worksheet]:
             yield from [(row, cell.column - 1, cell) for cell in found if cell is not EMPTY_CELL]
 
     def number(cell: ReadOnlyCell) -> str:
-        if not is_date(cell.number_format):
+        if not cell.is_date:
             return _number(cell.value, _is_percent(cell.number_format))
         return str(from_excel(cell.value, book.epoch)) if 0 <= cell.value < _LAST_DAY else "#VALUE!"
 
@@ -192,7 +190,7 @@ def _xlsx(content: bytes) -> Iterator[Worksheet]:
             again = stored(load(values=False)[sheet.title])
             yield from ((r, c, None) for r, c, cell in again if cell.data_type == "f" and (r, c) in blank)
 
-    book, is_date = load(values=True), cache(is_date_format)
+    book = load(values=True)
     for sheet in book.worksheets:
         yield sheet.title, sheet.sheet_state != "visible", cells(sheet)
 
