@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, replace
 from math import isclose
-from typing import Any
 
 import numpy as np
 
@@ -125,17 +124,17 @@ class UnitFinder:
         if self.column.heading.unit not in found and parse_unit(self.column.heading.unit) != first:
             raise _Doubt(f"has different units in its header and in the column {labels}. Use units=")
         texts = np.array(labels.cells.texts(), object)
-        by_row: dict[str, Any] = {part: np.full(len(texts), np.nan) for part in ("scale", "offset")}
+        scale, offset = np.full((2, len(texts)), np.nan)
         for label, (unit, _) in found.items():
-            by_row["scale"][texts == label] = unit.scale
-            by_row["offset"][texts == label] = unit.offset + ATMOSPHERE * unit.gauge
+            scale[texts == label] = unit.scale
+            offset[texts == label] = unit.offset + ATMOSPHERE * unit.gauge
             if unit.gauge:
                 self.reading.note(f"{label} is a gauge pressure; one standard atmosphere was added.")
-        if (lacking := np.isnan(by_row["scale"]) & ~np.isnan(self.values)).any():
+        if (lacking := np.isnan(scale) & ~np.isnan(self.values)).any():
             self.reading.note(f"{labels} has no unit in {self.reading.rows(lacking)}: {self.column} is NaN.")
         elif len(found) == 1:
             return first, shown
-        return replace(first, gauge=False, text="", **by_row), shown
+        return replace(first, gauge=False, text="", scale=scale, offset=offset), shown
 
     def _read(self, text: str, factor: float) -> tuple[Unit, str]:
         """A unit that the file gives, for numbers that are the quantity times ``factor``."""
