@@ -358,10 +358,12 @@ def test_size_limit(tmp_path):
         read_measurements(packed)
 
 
-@given(
-    st.lists(st.tuples(st.integers(0, len(CLEAN)), st.sampled_from([*'\n\t ,;"#()[]/^%-±e1', "u(", "10^"])))
+EDITS = st.lists(
+    st.tuples(st.integers(0, len(CLEAN)), st.sampled_from([*'\n\t ,;"#()[]/^%-±e1', "u(", "10^"]))
 )
-def test_damaged_file_gives_finite_numbers_or_a_message(edits):
+
+
+def check_damaged(edits):
     text = CLEAN
     for at, insert in edits:
         text = text[:at] + insert + text[at:]
@@ -372,3 +374,14 @@ def test_damaged_file_gives_finite_numbers_or_a_message(edits):
             assert str(error)[0].isupper() or "decimal=" in str(error)  # ours, not an internal one
         else:
             assert len(frame) and not np.isinf(frame.to_numpy()).any()
+
+
+@pytest.mark.parametrize("edits", [[(2, "(")], [(7, "10^")], [(30, '"')], [(32, "e"), (40, ";")]])
+def test_slip_gives_finite_numbers_or_a_message(edits):
+    check_damaged(edits)
+
+
+@pytest.mark.slow
+@given(EDITS)
+def test_damaged_file_gives_finite_numbers_or_a_message(edits):
+    check_damaged(edits)

@@ -130,8 +130,14 @@ def points(frame):
     return dict(zip(zip(frame["T"].round(9), frame.x_1, strict=True), frame.eta * 1e3, strict=True))
 
 
-@pytest.mark.parametrize("dialect", ["commas", "decimal commas", "workbook"])
-@pytest.mark.parametrize("layout", GRIDS)
+@pytest.mark.parametrize(
+    ("layout", "dialect"),
+    [
+        pytest.param(layout, dialect, marks=pytest.mark.slow if at % 3 and dialect != "commas" else ())
+        for at, layout in enumerate(GRIDS)
+        for dialect in ("commas", "decimal commas", "workbook")
+    ],
+)
 def test_grid_is_read_or_refused_with_advice_that_works(layout, dialect):
     text, arguments = GRIDS[layout]
     source = io.StringIO(text if dialect == "commas" else re.sub(r"\.(?=\d)", ",", text.replace(",", ";")))

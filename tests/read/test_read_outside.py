@@ -25,12 +25,18 @@ def check(frame, **expected):
         np.testing.assert_allclose(frame[name], np.asarray(values, dtype=float), rtol=1e-12, err_msg=name)
 
 
+def data_sets(count, quick):
+    """Each data set of a record; those that only repeat a quick one are slow."""
+    return [pytest.param(sheet, marks=() if sheet in quick else pytest.mark.slow) for sheet in range(count)]
+
+
 def test_xenon(outside):
     path = outside / "xenon_berg1999_critical_isochore.csv"
     raw = pd.read_csv(path)
     check(read_measurements(path), t=raw.t_reduced_x1e5 / 1e5, eta=raw.eta_uPa_s / 1e6)
 
 
+@pytest.mark.slow
 def test_water_compilation(outside):
     path = outside / "water_viscosity_full.csv"
     with pytest.raises(ValueError, match="no unit"):
@@ -134,7 +140,7 @@ def test_thermoml_mixture_conductivity(outside):
     assert len(frame) == 221
 
 
-@pytest.mark.parametrize("sheet", range(5))
+@pytest.mark.parametrize("sheet", data_sets(5, quick=[0, 3]))
 def test_thermoml_liquids(outside, sheet):
     path = outside / "thermoml/je8006138.xml"
     (*_, rho, u_rho), (T, second, eta, u_eta) = numbers(path, 2 * sheet), numbers(path, 2 * sheet + 1)
@@ -147,7 +153,7 @@ def test_thermoml_liquids(outside, sheet):
     check(frame, T=T, p=p, rho=rho, eta=eta, u_rho=u_rho, u_eta=u_eta)
 
 
-@pytest.mark.parametrize("sheet", range(3))
+@pytest.mark.parametrize("sheet", data_sets(3, quick=[0]))
 def test_thermoml_densities_through_repeated_states(outside, sheet):
     path = outside / "archive/je101178u.xml"
     (T, p, eta), (*_, rho) = numbers(path, 2 * sheet), numbers(path, 2 * sheet + 1)
@@ -163,7 +169,7 @@ def test_thermoml_row_without_a_density(outside):
     assert frame.rho.isna().sum() == 1
 
 
-@pytest.mark.parametrize("sheet", range(5))
+@pytest.mark.parametrize("sheet", data_sets(5, quick=[0, 4]))
 def test_thermoml_json_is_the_xml(outside, sheet):
     warnings.filterwarnings("ignore", "These are measurements on a mixture")
     xml, json = (

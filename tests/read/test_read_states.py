@@ -42,7 +42,10 @@ def test_each_label_stands_for_itself(header, label):
     assert phases(text) == ["liquid", label, "vapour"]
 
 
-@pytest.mark.parametrize("label", ["supercritical", "SC", "SCF", "fluid"])
+@pytest.mark.parametrize(
+    "label",
+    ["SC", *(pytest.param(word, marks=pytest.mark.slow) for word in ("supercritical", "SCF", "fluid"))],
+)
 @pytest.mark.parametrize(
     ("header", "columns"), [("phase", None), ("state", {"phase": "state"}), ("Z", {"Z": "phase"})]
 )
