@@ -13,7 +13,7 @@ import pytest
 
 from critvisc import datasets, steam
 from critvisc._datasets import cache, catalogue
-from critvisc._paths import DATA
+from critvisc._paths import bundled
 
 REAL = dict(catalogue.SETS)
 # Made-up files in the layouts of the real ones.
@@ -220,6 +220,5 @@ def test_every_set_is_pinned_to_a_commit_and_a_hash():
 
 
 def test_a_catalogue_of_another_version_is_refused():
-    text = (DATA / "datasets.toml").read_text(encoding="utf-8")
     with pytest.raises(ValueError, match="version 2"):
-        catalogue.parse(text.replace("version = 1", "version = 2"))
+        catalogue.parse(bundled("datasets") | {"version": 2})

@@ -75,9 +75,13 @@ def _make_room(file: File) -> Path:
     return target
 
 
-def copy(file: File, source: Path) -> None:
-    """Take in a copy that has been verified."""
-    write_file(_make_room(file), source.read_bytes())
+def copy(file: File, copies: dict[str, Path], source: Path | None) -> Path:
+    """Take the file in from among the ``copies`` that `search` found in ``source``; return the one taken."""
+    found = next((copies[pin] for pin in file.pins if pin in copies), None)
+    if found is None:
+        raise ValueError(f"{source} holds no unchanged copy of {file.url} (SHA-256 {file.pins[0][:12]}).")
+    write_file(_make_room(file), found.read_bytes())
+    return found
 
 
 def download(file: File, progress: Callable[[int], None]) -> None:

@@ -1,11 +1,10 @@
 """data/datasets.toml as objects. Importing this is quick."""
 
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from critvisc._paths import DATA
+from critvisc._paths import Json, bundled
 
 _VERSION = 1
 
@@ -37,8 +36,7 @@ class Entry:
     lists: Sequence[Sequence[str]] = ()
 
 
-def parse(text: str) -> dict[str, Entry]:
-    tables = tomllib.loads(text)
+def parse(tables: Json) -> dict[str, Entry]:
     if tables.get("version") != _VERSION:
         raise ValueError(f"datasets.toml has version {tables.get('version')!r}; this code reads {_VERSION}.")
 
@@ -50,10 +48,10 @@ def parse(text: str) -> dict[str, Entry]:
         )
         return File(name, url, (pinned["sha256"], *pinned.get("copies", ())), repository["terms"])
 
-    return {name: Entry(name, file=file(keys.pop("file")), **keys) for name, keys in tables["sets"].items()}
+    return {name: Entry(name, **keys | {"file": file(keys["file"])}) for name, keys in tables["sets"].items()}
 
 
-SETS = parse((DATA / "datasets.toml").read_text(encoding="utf-8"))
+SETS = parse(bundled("datasets"))
 
 
 def entry(name: str) -> Entry:

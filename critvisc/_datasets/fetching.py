@@ -23,7 +23,7 @@ def fetch(entries: Sequence[Entry], source: Path | None) -> dict[str, Path]:
             elif copies is None:
                 outcome = _download(entry.file, label)
             else:
-                outcome = _copy(entry.file, copies, source)
+                outcome = f"copied from {cache.copy(entry.file, copies, source)}"
         except (OSError, ValueError) as error:
             if len(entries) == 1:
                 raise
@@ -54,11 +54,3 @@ def _download(file: File, label: str) -> str:
 
     cache.download(file, progress)
     return f"downloaded, {cache.path_of(file).stat().st_size // 1000} kB"
-
-
-def _copy(file: File, copies: dict[str, Path], source: Path | None) -> str:
-    found = next((copies[pin] for pin in file.pins if pin in copies), None)
-    if found is None:
-        raise ValueError(f"{source} holds no unchanged copy of {file.url} (SHA-256 {file.pins[0][:12]}).")
-    cache.copy(file, found)
-    return f"copied from {found}"
