@@ -8,7 +8,7 @@ import pandas as pd
 
 from critvisc._datasets.scoring import THRESHOLD, measured_quantity
 from critvisc._fluid import Mixture, names
-from critvisc._rows.table import column
+from critvisc._rows.table import column, fractions
 
 _SAME = 1e-4  # mole fractions that differ by less are one composition
 
@@ -43,7 +43,7 @@ def _compositions(
     rows: pd.DataFrame, given: Mixture | None, components: Sequence[str]
 ) -> Iterator[tuple[pd.DataFrame, Mixture]]:
     """The rows of each composition, with their mixture."""
-    columns = [name for name in rows if str(name).partition("_")[0] in ("x", "w")]
+    columns = fractions(rows)
     if given is None or (components and columns):
         for part, mixture in _of_record(rows, columns, components):
             if given is not None and _differ(mixture, given):
@@ -68,9 +68,9 @@ def _of_record(
     if len(rest) > 1 or len({name[0] for name in columns}) != 1:
         raise ValueError(f"The columns {columns} do not give the composition of {' + '.join(components)}.")
     for values, part in rows.groupby(columns, dropna=False):
-        fractions = dict(zip(named, map(float, values), strict=True))
-        fractions |= dict.fromkeys(rest, max(1 - sum(fractions.values()), 0))
-        yield part, Mixture(fractions, basis="mole" if columns[0][0] == "x" else "mass")
+        shares = dict(zip(named, map(float, values), strict=True))
+        shares |= dict.fromkeys(rest, max(1 - sum(shares.values()), 0))
+        yield part, Mixture(shares, basis="mole" if columns[0][0] == "x" else "mass")
 
 
 def _differ(one: Mixture, other: Mixture) -> bool:

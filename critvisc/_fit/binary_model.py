@@ -166,18 +166,16 @@ class BinaryModel(Model):
 
     def bind(self, inputs: pd.DataFrame) -> Curve:
         states = _states(inputs)
-        of_state, of_factor = (
-            [n for n in names if n in self.parameters] for names in (_OF_STATE, _OF_FACTOR)
-        )
+        names = [name for name in (*_OF_STATE, *_OF_FACTOR) if name in self.parameters]
 
         @lru_cache(maxsize=8)  # most parameters change only the background
         def critical(*numbers: float) -> tuple[dict[str, Array], Array]:
-            v = dict(zip([*of_state, *of_factor], numbers, strict=True))
+            v = dict(zip(names, numbers, strict=True))
             d, distance = self._place(states, v)
             return self._terms(states[0], d, v), self._factor(distance, v)
 
         def curve(v: Named) -> Array:
-            terms, factor = critical(*(v[name] for name in (*of_state, *of_factor)))
+            terms, factor = critical(*(v[name] for name in names))
             return v["A"] * np.exp(sum(v[name] * term for name, term in terms.items())) * factor
 
         return curve

@@ -112,9 +112,9 @@ def _deliver(text: str, path: str | PathLike[str] | None) -> str | None:
 
 def _plain(value: object) -> object:
     """Strict JSON has neither NaN nor infinity: the first becomes null, the second a string."""
-    if isinstance(value, dict):
+    if isinstance(value, dict | pd.DataFrame):
         return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple | np.ndarray | pd.Series):
         return [_plain(item) for item in value]
     if pd.isna(value):
         return None
@@ -167,10 +167,6 @@ def _parameter_rows(result: FittedModel) -> _Rows:
     return rows
 
 
-def _columns(table: pd.DataFrame) -> dict[str, list[object]]:
-    return {name: list(table[name]) for name in table}
-
-
 def _as_json(result: FittedModel) -> str:
     """The whole fit. ``stderr``, ``Tc`` and ``rms`` are there for other readers; loading computes them."""
     workings, run = result.workings, result.workings.run
@@ -192,8 +188,8 @@ def _as_json(result: FittedModel) -> str:
         "weights": workings.weights,
         "covariance": workings.covariance,
         "index": list(run.table.index),
-        "data": _columns(run.table),
-        "states": None if run.coordinates.kind == "table" else _columns(run.states),
+        "data": run.table,
+        "states": None if run.coordinates.kind == "table" else run.states,
         "left_out": [reason and reason.name for reason in run.left_out],
         "predicted": workings.predicted,
         "sigma": workings.sigma,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from critvisc._input.phases import LIQUID, ONE_OF_TWO, ONE_PHASE, TWO_PHASES, side_of
-from critvisc._rows.reasons import Reason, because
+from critvisc._rows.reasons import Reason, because, first_of
 from critvisc._rows.states import Coordinates, LocatedRows
 from critvisc._rows.table import TEXT, Array, Mask, column, fractions, name_rows, row_labels, temperatures
 
@@ -38,9 +38,7 @@ class BinaryCoordinates(Coordinates):
         states = pd.DataFrame(
             {"T": np.where(gap | cloudy, np.nan, T), "x": x, "side": side}, row_labels(table)
         )
-        left_out = np.where(
-            cloudy, because(cloudy, Reason.TWO_PHASE), because(gap | np.isnan(T), Reason.EMPTY_CELL)
-        )
+        left_out = first_of(because(cloudy, Reason.TWO_PHASE), because(gap | np.isnan(T), Reason.EMPTY_CELL))
         return LocatedRows(states, left_out)
 
     def _composition(self, table: pd.DataFrame) -> Array:
