@@ -32,6 +32,7 @@ class Minimum:
     predicted: Array
     residuals: Array  # measured / predicted - 1
     sigma: Array  # relative standard uncertainty of each point
+    rms: float  # of the residuals
 
 
 def coverage_factor(dof: int, level: float = 0.95) -> float:
@@ -98,7 +99,7 @@ class _Point:
         """For a search that has not arrived. The model may lose a row's value a short way ahead."""
         problem = self.problem
         ahead = problem.attempt(np.clip(self.x + 1e-3 * self.step, problem.lower, problem.upper))
-        if ahead is None or not np.isfinite(ahead).all():
+        if not np.isfinite(ahead).all():
             return "it stopped where a row would leave the model's range, so check the rows at that end"
         return "try other start values"
 
@@ -137,11 +138,9 @@ def find_minimum(model: Model, run: Run, start: Named, held: Named, resume: Name
                 end = other
         params, predicted = named(end.x), problem.function(end.x)
         doubts = _doubts(model, inputs, end, params, held, start) if params else {}
-        return _profiled(
-            model,
-            end,
-            Minimum(params, end.covariance, doubts, {}, predicted, measured / predicted - 1, end.sigma),
-        )
+        residuals = measured / predicted - 1
+        found = Minimum(params, end.covariance, doubts, {}, predicted, residuals, end.sigma, end.rms)
+        return _profiled(model, end, found)
 
 
 def _profiled(model: Model, end: _Point, found: Minimum) -> Minimum:

@@ -26,15 +26,15 @@ class Problem:
     upper: Array
     log: Mask  # searched for by the logarithm
 
-    def attempt(self, x: Array) -> Array | None:
-        """The function at a trial point, or None where the model refuses it."""
+    def attempt(self, x: Array) -> Array:
+        """The function at a trial point, or one NaN for all rows where the model refuses it."""
         if np.any(x < self.lower) or np.any(x > self.upper):
-            return None
+            return np.array(np.nan)
         try:
             with np.errstate(all="ignore"):
                 return self.function(x)
         except (ValueError, ArithmeticError):
-            return None
+            return np.array(np.nan)
 
     def jacobian(self, x: Array, centre: Array) -> Array:
         """Central differences, one-sided at a bound or at the edge of the model's range."""
@@ -65,13 +65,10 @@ class Problem:
         return replace(self, function=ratios)
 
 
-def slope(below: Array | None, centre: Array, above: Array | None) -> Array:
+def slope(below: Array, centre: Array, above: Array) -> Array:
     """Change for one step, from whichever neighbours are finite; zero where neither is."""
-    missing = np.full(centre.shape, np.nan)
     with np.errstate(invalid="ignore"):
-        sides = np.array(
-            [missing if below is None else centre - below, missing if above is None else above - centre]
-        )
+        sides = np.array([centre - below, above - centre])
     finite = np.isfinite(sides)
     return np.where(finite, sides, 0.0).sum(axis=0) / np.maximum(finite.sum(axis=0), 1)
 
@@ -93,8 +90,7 @@ def minimise(
 
     @lru_cache(maxsize=1)  # the search asks for the Jacobian where it has just asked for the values
     def values(*z: float) -> Array:
-        found = problem.attempt(actual(np.array(z)))
-        return np.full(target.shape, np.inf) if found is None else found
+        return problem.attempt(actual(np.array(z)))
 
     @lru_cache(maxsize=1)
     def jacobian(*z: float) -> Array:
@@ -153,7 +149,7 @@ def search_widely(problem: Problem, measured: Array, x0: Array) -> Array:
                 yield np.where(np.arange(x0.size) == j, factor * value, x0)
 
     logarithms = replace(problem, function=lambda x: 1 + np.log(problem.function(x) / measured))
-    allowed = (x for x in starts() if problem.attempt(x) is not None)
+    allowed = (x for x in starts() if np.isfinite(problem.attempt(x)).all())
     ends = [minimise(logarithms, np.ones(measured.size), x, tol=1e-4, rounds=1) for x in allowed]
     least = min(squares for _, squares in ends)
     return next(x for x, squares in ends if squares <= 1.001 * least)  # of equals, that from x0
