@@ -85,7 +85,7 @@ def test_a_two_phase_row_is_announced_and_counts_for_no_model():
 
 def test_a_row_with_no_state_is_announced():
     rows = {"T": [290.0, 290.0], "phase": ["vapour", "unknown"], "eta": [2e-5, 2e-5]}
-    with pytest.warns(UserWarning, match="1 of 2 rows have no rho"):
+    with pytest.warns(UserWarning, match=r"row 1 \(1 of 2\): there is no density, pressure or"):
         assert datasets.score(rows, "CO2").loc["all", "rows"] == 1
 
 
@@ -115,7 +115,7 @@ def test_a_file_is_not_taken_for_a_table():
         (["T", "rho", "eta"], None, "Name the fluid"),
         (["T", "rho"], "CO2", "exactly one of"),
         (["T", "rho", "eta", "conductivity"], "CO2", "exactly one of"),
-        (["rho", "eta"], "CO2", "column T or t"),
+        (["rho", "eta"], "CO2", "column T, dT or t"),
         (["T", "eta"], "CO2", "rho, p or phase"),
     ],
 )
@@ -142,6 +142,7 @@ def test_the_alkanes_are_met_at_their_measured_densities_with_nothing_fitted(fet
     assert score.fluid <= limit < min(score.background, score.coolprop)
 
 
+@pytest.mark.slow
 def test_the_full_1988_conductivity_meets_r125(fetched):
     score = datasets.score("r125_perkins2006", Fluid("R125", conductivity_model="1988"))
     assert score.loc["enhanced", "fluid"] <= 0.022
@@ -196,6 +197,7 @@ def test_the_estimate_meets_each_background_set_within_four_percent(fetched, ent
     assert entry.credit not in printed(entry.fluid).partition("critical viscosity")[2]
 
 
+@pytest.mark.slow
 def test_the_docs_hold_the_scores(fetched):
     documented = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
     for table in measurements.tables():

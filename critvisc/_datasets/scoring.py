@@ -9,7 +9,7 @@ from critvisc._fluid import Fluid, _coolprop
 from critvisc._fluid.states.faults import silently
 from critvisc._fluid.transport.backgrounds import alkanes
 from critvisc._paths import bundled
-from critvisc._rows.reasons import Reason, first_of, off_by_a_factor, omissions
+from critvisc._rows.reasons import first_of, off_by_a_factor
 from critvisc._rows.states import Coordinates
 from critvisc._rows.substance import other_substances, refuse_other_substance
 from critvisc._rows.table import Array, column
@@ -74,18 +74,13 @@ def measured_quantity(rows: pd.DataFrame) -> str:
 def _states(rows: pd.DataFrame, fluid: Fluid) -> tuple[Array, Array]:
     """T, as it was measured, and the density; NaN with a warning where there is none."""
     kind = "rho" if {"rho", "p", "phase"} & {*rows} else "isochore"
-    if not {"T", "dT", "t"} & {*rows}:
-        raise ValueError(f"The table needs a column T or t; it has {', '.join(map(str, rows.columns))}.")
-    if kind == "isochore" and not {"dT", "t"} & {*rows}:
+    if kind == "isochore" and "T" in rows and not {"dT", "t"} & {*rows}:
         raise ValueError("The table needs rho, p or phase beside T. (With t alone, rho is the critical one.)")
     coordinates = Coordinates(kind, fluid.Tc, fluid)
     found = coordinates.locate(rows.drop(columns=["dT", "t"], errors="ignore") if "T" in rows else rows)
     rho, faults = coordinates.densities(found.states)
     left_out, cautions = first_of(found.left_out, faults), found.caveats + other_substances(rows, fluid.name)
-    if np.any(nowhere := left_out == Reason.NO_STATE):
-        cautions.append(f"{nowhere.sum()} of {len(rows)} rows have no rho, p or phase, and are left out.")
-        left_out[nowhere] = None
-    for caution in cautions + omissions(found.states, left_out, coordinates.explain):
+    for caution in cautions + coordinates.omissions(found.states, left_out):
         warnings.warn(caution, stacklevel=4)
     return column(found.states, "T"), rho
 

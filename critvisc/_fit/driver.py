@@ -22,7 +22,6 @@ from critvisc._fit.run import PhaseLabels, Run, read_binary_liquid, read_pure_fl
 from critvisc._fit.search import search
 from critvisc._fluid import Fluid
 from critvisc._input.values import as_table
-from critvisc._rows.reasons import omissions
 from critvisc._rows.states import Coordinates
 
 
@@ -132,14 +131,14 @@ def _solve(chosen: Model, rows: Run, names: list[str], given: Named, label: str)
         if np.isnan(run.coordinates.Tc):  # with none given, the Tc that was found is the one to count from
             model.centre_on(model.Tc + found.params["Tc_shift"])
             found = replace(found, params=found.params | {"Tc_shift": 0.0})
-            run = replace(run, coordinates=model.coordinates)
 
-    cautions = omissions(run.states, run.left_out, partial(model.explain, values=held | found.params))
+    values = held | found.params
+    cautions = run.coordinates.omissions(run.states, run.left_out, values.get("Tc_shift", 0.0))
     cautions += [*run.caveats, *model.caveats(run, found.params, held, given), *strays, *doubts]
-    cautions += model.doubts(run.states[run.used], held | found.params) + on_undetermined(found)
+    cautions += model.doubts(run.states[run.used], values) + on_undetermined(found)
     remarks += model.remarks(found.params, given) + on_scatter(run, found)
     remarks += [] if strays else on_misfit(found)
-    remarks += on_weights(model, run, found.sigma, held | found.params)
+    remarks += on_weights(model, run, found.sigma, values)
     for caution in cautions:
         warnings.warn(caution, stacklevel=3)
 

@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass
-from functools import partial
 from importlib import metadata
 from typing import Any
 
@@ -14,7 +13,7 @@ from critvisc._fit.model import Model
 from critvisc._fit.run import STATE_COLUMNS, Run
 from critvisc._input.values import as_table
 from critvisc._paths import VERSION
-from critvisc._rows.reasons import Reason, first_of, omissions
+from critvisc._rows.reasons import Reason, first_of
 from critvisc._rows.table import Array, column, fractions
 
 # NaN in gives NaN out, and a true divergence or a function's own value needs no word either.
@@ -125,7 +124,8 @@ class FittedModel:
         predicted = model.bind(found.states)(values)
         reasons = first_of(found.left_out, model.faults(found.states, values, predicted))
         reasons[[reason in _NO_SURPRISE for reason in reasons]] = None
-        cautions = omissions(found.states, reasons, partial(model.explain, values=values), "No value in")
+        shift = values.get("Tc_shift", 0.0)
+        cautions = model.coordinates.omissions(found.states, reasons, shift, "No value in")
         cautions += model.doubts(found.states, values)
         if model.Tc is not None and not getattr(model.coordinates, "fraction", ""):
             varied = [name for name in fractions(table) if table[name].nunique() > 1]

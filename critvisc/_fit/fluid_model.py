@@ -169,9 +169,6 @@ class FluidModel(Model):
     def _causes(self, inputs: pd.DataFrame, values: Named, lacking: Mask) -> Reasons:
         return self.coordinates.densities(inputs, values["Tc_shift"])[1]
 
-    def explain(self, row: pd.DataFrame, values: Named) -> str:
-        return self.coordinates.explain(row, values["Tc_shift"])
-
     @np.errstate(all="ignore")
     def doubts(self, inputs: pd.DataFrame, values: Named) -> list[str]:
         """Those that the fluid itself would warn of."""

@@ -95,10 +95,6 @@ class Model:
         """The reasons that the model can name for the rows that are ``lacking`` a value."""
         raise NotImplementedError
 
-    def explain(self, row: pd.DataFrame, values: Named) -> str:
-        """More on why this one row has no value, if there is more to say."""
-        return ""
-
     def doubts(self, inputs: pd.DataFrame, values: Named) -> list[str]:
         """Why the model's values in some of these rows are not to be trusted."""
         return []

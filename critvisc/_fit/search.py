@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from copy import copy
-from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -11,7 +10,6 @@ import numpy as np
 from critvisc._fit.minimum import Minimum, find_minimum
 from critvisc._fit.model import Model, Named
 from critvisc._fit.run import Run
-from critvisc._rows.reasons import omissions
 
 _REACH = (-1, 1, -2, 2, -4, 4)  # standard errors by which the values may move to bring a row back
 _SPOILED = 2  # such a row stays out if it multiplies the scatter by more
@@ -58,14 +56,10 @@ def _fit_usable(model: Model, run: Run, start: Named, held: Named) -> tuple[Run,
         else:
             break
         again = find_minimum(model, wider, start, held, values)
-        if values is not found.params and _rms(again) > _SPOILED * max(_rms(found), 1e-4):
+        if values is not found.params and again.rms > _SPOILED * max(found.rms, 1e-4):
             break  # the rows that were reached for do not belong
         usable, found = wider, again
     return usable, found
-
-
-def _rms(found: Minimum) -> float:
-    return float(np.sqrt(np.mean(found.residuals**2)))
 
 
 def _nearby(model: Model, found: Minimum) -> Iterator[dict[str, float]]:
@@ -85,6 +79,5 @@ def _too_few(model: Model, run: Run, usable: Run, start: Named, held: Named) -> 
     suspects = [f"{name} = {value:g}" for name, value in start.items() if name in model.range_setting]
     if suspects and run.used.sum() > free:
         words.append(f"The start ({', '.join(suspects)}) may be what puts rows out of range: try another.")
-    return " ".join(
-        words + omissions(run.states, usable.left_out, partial(model.explain, values={**held, **start}))
-    )
+    shift = {**held, **start}.get("Tc_shift", 0.0)
+    return " ".join(words + run.coordinates.omissions(run.states, usable.left_out, shift))

@@ -1,14 +1,11 @@
 """Why a row is not fitted or scored. A saved fit holds the names, so they stay; the wording may change."""
 
-from collections.abc import Callable
 from enum import Enum
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from critvisc._input.values import Array, Mask
-from critvisc._rows.table import name_rows
 
 
 class Reason(Enum):
@@ -54,20 +51,6 @@ def first_of(*reasons: Reasons) -> Reasons:
     for later in reasons[1:]:
         result = np.where(result.astype(bool), result, later)
     return result
-
-
-def omissions(
-    states: pd.DataFrame, reasons: Reasons, explain: Callable[[pd.DataFrame], str], opening: str = "Left out"
-) -> list[str]:
-    """A sentence for each reason, with its rows, their count, and what ``explain`` says of the first."""
-    sentences = []
-    for reason in Reason:
-        if (rows := reasons == reason).any():
-            sentence = f"{opening} {name_rows(states, rows)} ({rows.sum()} of {rows.size}): {reason.value}."
-            if detail := explain(states[rows].iloc[:1]):
-                sentence += f" In the first: {detail}." if rows.sum() > 1 else f" {detail}."
-            sentences.append(sentence)
-    return sentences
 
 
 def off_by_a_factor(measured: Array, expected: Array) -> list[str]:

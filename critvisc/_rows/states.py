@@ -100,18 +100,32 @@ class Coordinates:
         reasons: Reasons = np.array([None, *map(known.get, Fault)])
         return np.where(faults == 0, rho, np.nan), reasons[faults]
 
-    def explain(self, row: pd.DataFrame, shift: float = 0.0) -> str:
+    def omissions(
+        self, states: pd.DataFrame, reasons: Reasons, shift: float = 0.0, opening: str = "Left out"
+    ) -> list[str]:
+        """A sentence for each reason, with its rows, their count, and what the fluid says of the first."""
+        sentences = []
+        for reason in Reason:
+            rows = reasons == reason
+            if count := rows.sum():
+                sentence = f"{opening} {name_rows(states, rows)} ({count} of {rows.size}): {reason.value}."
+                if self.fluid and (detail := self._refusal(self.fluid, states[rows].iloc[0], shift)):
+                    sentence += f" In the first: {detail}." if count > 1 else f" {detail}."
+                sentences.append(sentence)
+        return sentences
+
+    def _refusal(self, fluid: Fluid, row: pd.Series, shift: float) -> str:
         """Why the fluid refuses this one state, if it does."""
-        given = row.iloc[0].dropna().to_dict()
+        given = row.dropna().to_dict()
         T, side = given.pop("T", np.nan) - shift, given.pop("side", 0)
         if not self.has_phases:
             given = {"rho": self._states.eos.rhoc}
         elif side and "rho" not in given:
             given["phase"] = WORDS[side]
         try:
-            if given and self.fluid:
+            if given:
                 with silently():
-                    self.fluid.state(T, **given)
+                    fluid.state(T, **given)
         except ValueError as error:
             return str(error).rstrip(".") + (f" (T is less Tc_shift = {shift:.4g} K)" if shift else "")
         return ""
