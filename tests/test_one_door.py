@@ -78,10 +78,14 @@ def runs(draw):
     return fluid, si, columns, draw(st.sampled_from(TABLES.get(container, [dict])))
 
 
-@settings(max_examples=80, phases=["generate"])  # shrinking a failure would take minutes
-@given(runs())
+@pytest.mark.parametrize("examples", [20, pytest.param(80, marks=pytest.mark.slow)])
 @pytest.mark.filterwarnings("error::UserWarning", "error::pint.UnitStrippedWarning")
-def test_fluid_fit_and_score_agree(run):
+def test_fluid_fit_and_score_agree(examples):
+    sample = settings(max_examples=examples, phases=["generate"])  # shrinking a failure would take minutes
+    sample(given(runs())(check_agreement))()
+
+
+def check_agreement(run):
     fluid, si, columns, as_table = run
     unwanted = ("eta", "phase") if "rho" in columns else ("eta",)
     state = {key: value for key, value in columns.items() if key not in unwanted}

@@ -179,6 +179,7 @@ def test_ethanes_scale_is_reported_beside_a_bound_for_its_cutoff(outside):
     assert noted(quiet(fit, sets[0], "ethane", free=["qd_inv", "scale"]), "27 of the 40 enhanced points")
 
 
+@pytest.mark.slow
 def test_butanes_small_chi2_is_noted(outside):
     data = quiet(read_measurements, outside / "archive/acs.jced.5b00654.xml", sheet=0)
     assert noted(quiet(fit, data, "butane", free=["qd_inv", "scale"]), "scatter is only 0.07")
@@ -196,7 +197,9 @@ def test_an_outlier_is_named_and_the_misfit_is_not_called_systematic(isotherms, 
     assert not noted(result, "systematic")
 
 
-@pytest.mark.parametrize("options", [{"model": "power_law"}, {"model": "1981", "Tc": 307.0}])
+@pytest.mark.parametrize(
+    "options", [{"model": "power_law"}, pytest.param({"model": "1981", "Tc": 307.0}, marks=pytest.mark.slow)]
+)
 def test_two_outliers_in_a_binary_liquid_are_both_named(options):
     data = consolute_run(0.043)
     data.loc[[4, 20], "eta"] *= 10

@@ -67,7 +67,7 @@ def test_a_run_that_goes_on_past_Tc_loses_those_rows_by_name():
     assert result.Tc == pytest.approx(TC, abs=1e-5)
 
 
-@pytest.mark.parametrize(("side", "name"), [(1, "x"), (-1, "w_lutidine")])
+@pytest.mark.parametrize(("side", "name"), [pytest.param(1, "x", marks=pytest.mark.slow), (-1, "w_lutidine")])
 def test_a_grid_gives_its_critical_point_and_coexistence_curve(side, name):
     grid = made.grid(side).rename(columns={"x": name})
     result = fit(grid, model="1981", free=["qd_inv", "xc"], fixed=XI0)
@@ -142,7 +142,7 @@ def test_bad_requests(change, options, message):
         fit(change(made.grid()), **({"Tc": TC, "xc": XC} | options))
 
 
-@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("side", [1, pytest.param(-1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("compositions", [True, False])
 @pytest.mark.parametrize("alone", [True, False])
 def test_coexisting_liquids_alone_or_with_the_critical_mixture(side, compositions, alone):
@@ -244,7 +244,7 @@ def record(outside, name, sheet):
 @pytest.mark.parametrize(
     ("name", "sheet", "Tc", "xc", "B_coex", "limit"),
     [
-        ("j.fluid.2014.10.013", 2, 319.608, 0.499, 0.91, 0.012),
+        pytest.param("j.fluid.2014.10.013", 2, 319.608, 0.499, 0.91, 0.012, marks=pytest.mark.slow),
         ("j.fluid.2013.07.060", 1, 295.69, 0.384, 0.88, 0.0025),
     ],
 )

@@ -33,7 +33,10 @@ def test_an_exponent_is_found_from_a_start_of_the_wrong_sign(m):
     assert result.params == pytest.approx({"c0": 0.1, "c": 1, "m": m}, rel=1e-4)
 
 
-@pytest.mark.parametrize("start", [{"c0": 1, "c": 1, "m": 1}, {"c0": 200, "c": -250, "m": 0.1}])
+@pytest.mark.parametrize(
+    "start",
+    [{"c0": 1, "c": 1, "m": 1}, pytest.param({"c0": 200, "c": -250, "m": 0.1}, marks=pytest.mark.slow)],
+)
 def test_a_search_that_stalls_on_a_plateau_or_in_a_valley_gives_no_values(monkeypatch, start):
     monkeypatch.setattr(minimum, "search_widely", lambda problem, measured, x0: x0)
     with pytest.warns(UserWarning, match="did not converge"):
@@ -114,7 +117,8 @@ def test_a_fluids_rows_that_start_in_two_phases_come_back():
 
 
 @pytest.mark.parametrize(
-    ("fluid", "quantity"), [("N2", "viscosity"), ("CO2", "viscosity"), ("CO2", "conductivity")]
+    ("fluid", "quantity"),
+    [("N2", "viscosity"), pytest.param("CO2", "viscosity", marks=pytest.mark.slow), ("CO2", "conductivity")],
 )
 def test_a_cutoff_that_runs_off_to_no_enhancement_says_so_and_its_advice_works(fluid, quantity):
     truth = Fluid(fluid, conductivity_model="1988")
