@@ -12,9 +12,9 @@ from notebook_check import CURVE_TOLERANCE, curve_differences, text_differences
 from PIL import Image
 
 from critvisc import datasets
-from critvisc._commands.execute import Execution, records
+from critvisc._commands.execute import Execution
 from critvisc._paths import NOTEBOOKS
-from critvisc.workbook._plotted import RECORD
+from critvisc.workbook._plotted import RECORD, recorded
 from critvisc.workbook._saved import FOLDER, read
 
 SAVED = NOTEBOOKS / FOLDER
@@ -23,7 +23,7 @@ BOOK = {path.stem: nbformat.read(path, as_version=4) for path in sorted(NOTEBOOK
 NEEDED = {
     chapter: names
     for chapter, notebook in BOOK.items()
-    if (names := [data[RECORD]["name"] for data in records(notebook) if data[RECORD]["kind"] == "note"])
+    if (names := [data[RECORD]["name"] for data in recorded("note", notebook.cells)])
 }
 # A last cell, which draws each figure again: a later cell may have rebound a name that it uses.
 AGAIN = """
@@ -33,12 +33,12 @@ print({{name: figure_record(globals()[name](), name, withhold=True)["curves"] fo
 
 
 def pictures(notebook):
-    figures = (data for data in records(notebook) if data[RECORD]["kind"] == "figure")
+    figures = recorded("figure", notebook.cells)
     return {data[RECORD]["name"]: base64.b64decode(data["image/png"]) for data in figures}
 
 
 def figure_records(notebook):
-    return {data[RECORD]["name"]: data[RECORD] for data in records(notebook) if "curves" in data[RECORD]}
+    return {data[RECORD]["name"]: data[RECORD] for data in recorded("figure", notebook.cells)}
 
 
 def files_of(name):

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import nbformat
@@ -13,7 +13,6 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbconvert.filters.ansi import strip_ansi
 
 from critvisc._commands import quick_coolprop
-from critvisc.workbook._plotted import RECORD
 
 _PATIENCE = 300  # s. By default, outputs that a busy machine delivers four seconds late are dropped.
 
@@ -31,12 +30,6 @@ def read_notebook(path: Path) -> nbformat.NotebookNode:
         return nbformat.read(path, as_version=4)
     except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
         raise NotebookError(f"{path.name} cannot be read as a notebook: {error}") from error
-
-
-def records(notebook: nbformat.NotebookNode) -> Iterator[nbformat.NotebookNode]:
-    """The data of each output that has a record: figures, tables, answers and notes."""
-    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
-    return (output.data for output in outputs if RECORD in output.get("data", {}))
 
 
 class Execution:

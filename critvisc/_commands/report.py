@@ -8,13 +8,13 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from critvisc._commands.book.contents import title
-from critvisc._commands.execute import records
+from critvisc._paths import Json
 from critvisc.workbook._frames import FRAMES
-from critvisc.workbook._plotted import RECORD
+from critvisc.workbook._plotted import RECORD, recorded
 from critvisc.workbook._saved import to_fetch
 
 
-def _undrawn(data: NotebookNode) -> Iterator[str]:
+def _undrawn(data: Json) -> Iterator[str]:
     """Where a figure's function raised; the book says so there, like a live slider."""
     for control in data.get(FRAMES, {}).get("controls", []):
         for frame in control["frames"]:
@@ -28,14 +28,15 @@ def _undrawn(data: NotebookNode) -> Iterator[str]:
 
 def report(notebooks: dict[str, NotebookNode], out: Path, index: Path) -> None:
     for name, notebook in notebooks.items():
-        if tables := [data["text/plain"] for data in records(notebook) if data[RECORD].get("headline")]:
-            print(f"\n{title(notebook, name)}\n" + textwrap.indent("\n\n".join(tables), "  "))
-    shown = [data for notebook in notebooks.values() for data in records(notebook)]
-    for data in shown:
+        tables = recorded("table", notebook.cells)
+        if headlines := [data["text/plain"] for data in tables if data[RECORD]["headline"]]:
+            print(f"\n{title(notebook, name)}\n" + textwrap.indent("\n\n".join(headlines), "  "))
+    cells = [cell for notebook in notebooks.values() for cell in notebook.cells]
+    for data in recorded("figure", cells):
         for complaint in _undrawn(data):
             print(complaint, file=sys.stderr)
-    names = {data[RECORD]["name"] for data in shown if data[RECORD]["kind"] == "figure"}
+    names = {data[RECORD]["name"] for data in recorded("figure", cells)}
     print(f"\n{len(names)} figures as PNG, PDF and CSV: {out / 'figures'}\nThe book: {index}")
-    if lacked := sorted({name for data in shown for name in data[RECORD].get("lacks", [])}):
+    if lacked := sorted({name for data in recorded("note", cells) for name in data[RECORD]["lacks"]}):
         print(f"\nSaved pictures and statistics stand in for these unfetched sets: {', '.join(lacked)}.")
         print(f"To get them: critvisc {to_fetch(lacked)} (in a clone: python run.py {to_fetch(lacked)})")

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import nbformat
 
-from critvisc._commands.execute import Execution, NotebookError, read_notebook, records
+from critvisc._commands.execute import Execution, NotebookError, read_notebook
 from critvisc._paths import NOTEBOOKS
 from critvisc._writing import write_file
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._live import STILL, WIDGET
-from critvisc.workbook._plotted import RECORD
+from critvisc.workbook._plotted import RECORD, recorded
 from critvisc.workbook._saved import FOLDER, to_fetch
 
 _METADATA = {
@@ -45,8 +45,7 @@ def _name_cells(notebook: nbformat.NotebookNode) -> None:
     """Name a cell after its figure, so that a link to it outlasts changes to the cells above."""
     taken = set()
     for number, cell in enumerate(notebook.cells):
-        shown = (output.get("data", {}).get(RECORD, {}) for output in cell.get("outputs", []))
-        name = next((record["name"] for record in shown if record.get("kind") == "figure"), "")
+        name = next((data[RECORD]["name"] for data in recorded("figure", [cell])), "")
         fit_for_an_id = re.fullmatch(r"\w{1,64}", name, re.ASCII) and name not in taken
         cell.id = name if fit_for_an_id else f"cell-{number}"
         taken.add(name)
@@ -69,7 +68,7 @@ def refresh(path: Path) -> list[str]:
     notebook, stale = _check(path), []
     if uses_measurements(notebook):
         notebook = Execution(path, {"CRITVISC_SAVE_TO": str(path.resolve().parent / FOLDER)}).run()
-        for note in (data[RECORD] for data in records(notebook) if data[RECORD]["kind"] == "note"):
+        for note in (data[RECORD] for data in recorded("note", notebook.cells)):
             if not note["saved"]:
                 advice = f"run critvisc {to_fetch(note['lacks'])}, and save again"
                 raise NotebookError(f"{path.name}: {note['name']} has no saved result yet; {advice}")

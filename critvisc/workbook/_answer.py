@@ -4,9 +4,7 @@ import inspect
 import re
 from collections.abc import Sequence
 
-from IPython.display import display
-
-from critvisc.workbook._plotted import RECORD, numbers_record
+from critvisc.workbook._plotted import numbers_record, show_text
 from critvisc.workbook._saved import statistics
 
 _FIELD = re.compile(r"\{:[^{}]+\}|\{\}(?![_^])")  # in LaTeX, {}^ and {}_ carry a script with no base
@@ -33,6 +31,4 @@ def _show(template: str, values: object) -> None:
     texts = map(str.format, fields, numbers)
     text = _FIELD.sub(lambda _: next(texts), inspect.cleandoc(template))
     folded = f"<details>\n<summary>Answer</summary>\n\n{text}\n\n</details>"
-    display(
-        {"text/plain": text, "text/markdown": folded, RECORD: numbers_record("answer", numbers)}, raw=True
-    )
+    show_text(text, folded, numbers_record("answer", numbers))

@@ -22,7 +22,7 @@ from critvisc.workbook._export import export
 from critvisc.workbook._frames import FRAMES, frames, preset_frames
 from critvisc.workbook._live import live_figure, show_live
 from critvisc.workbook._measured import MeasuredPoints, keep_points
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION, figure_record
+from critvisc.workbook._plotted import RECORD, figure_record, record, show_text
 from critvisc.workbook._render import Renderer, as_png
 from critvisc.workbook._saved import announce, destination, find, lacking, name_of
 from critvisc.workbook._saved_figure import keep_figure, show_saved_figure
@@ -105,11 +105,10 @@ def _show(
         as_png(picture, compression=6),
         [points for points in render.sheet.points if points.lacks],
     )
-    record = figure_record(fig, name, withhold=bool(needs))
     bundle: Json = {
         "image/png": base64.b64encode(png).decode(),
         "text/plain": f"<Figure {name}>",
-        RECORD: record,
+        RECORD: figure_record(fig, name, withhold=bool(needs)),
     }
     if folder := os.environ.get("CRITVISC_EXPORT"):
         export(fig, Path(folder, name), sorted({lacked for points in unfetched for lacked in points.lacks}))
@@ -148,8 +147,7 @@ def _show_caption(caption: str, name: str) -> None:
     text = " ".join(caption.split())
     if paper := paper_figures().get(name):
         text = f"**After {paper.label}.** {text} *{paper.status}*"
-    record = {"version": RECORD_VERSION, "kind": "caption", "name": name}
-    display({"text/plain": text, "text/markdown": text, RECORD: record}, raw=True)
+    show_text(text, text, record("caption", name=name))
 
 
 def _keep_all_points(render: Renderer, controls: Controls, start: Settings) -> None:

@@ -13,7 +13,7 @@ from PIL import Image
 
 from critvisc._paths import NOTEBOOKS, Json
 from critvisc.workbook._frames import few_colours
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION
+from critvisc.workbook._plotted import RECORD, record, recorded
 from critvisc.workbook._render import as_png
 from critvisc.workbook._status import paper_figures
 
@@ -34,11 +34,8 @@ def drawn_in(notebooks: Mapping[str, Json]) -> dict[str, Drawn]:
     drawn = {}
     for chapter, notebook in notebooks.items():
         for cell in notebook["cells"]:
-            for data in (output.get("data", {}) for output in cell.get("outputs", [])):
-                if "image/png" in data and "name" in data.get(RECORD, {}):
-                    drawn[data[RECORD]["name"]] = Drawn(
-                        chapter, cell.get("id", ""), "".join(data["image/png"])
-                    )
+            for data in recorded("figure", [cell]):
+                drawn[data[RECORD]["name"]] = Drawn(chapter, cell.get("id", ""), "".join(data["image/png"]))
     return drawn
 
 
@@ -100,6 +97,6 @@ def gallery(names: Sequence[str] = ()) -> None:
     """Show every figure of the five papers with how much of it we have; or the named figures, small."""
     wanted, drawn = list(names or paper_figures()), saved_figures()
     text = f"<Cards of {len(drawn.keys() & wanted)} figures>"
-    record = {"version": RECORD_VERSION, "kind": "gallery", "names": wanted, "brief": bool(names)}
+    asked = record("gallery", names=wanted, brief=bool(names))
     html = cards(wanted, drawn, brief=bool(names), in_lab=True)
-    display({"text/html": html, "text/plain": text, RECORD: record}, raw=True)
+    display({"text/html": html, "text/plain": text, RECORD: asked}, raw=True)

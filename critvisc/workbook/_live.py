@@ -14,7 +14,7 @@ from IPython.display import display
 
 from critvisc._paths import Json
 from critvisc.workbook._controls import Controls, Settings, reading
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION
+from critvisc.workbook._plotted import RECORD, record
 from critvisc.workbook._render import Renderer, as_png
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -41,8 +41,7 @@ def show_live(box: widgets.VBox, advice: str, still: Json) -> None:
     hiding = widgets.HTML(f"<style>.{own} {{ display: none; }}</style>", layout={"display": "none"})
     box.children = (*box.children, hiding)
     box.add_class("critvisc-live")
-    record = {"version": RECORD_VERSION, "kind": "controls"}
-    words = {"text/plain": advice, "text/markdown": f"<small>{advice}</small>", RECORD: record}
+    words = {"text/plain": advice, "text/markdown": f"<small>{advice}</small>", RECORD: record("controls")}
     display(box._repr_mimebundle_() | words, raw=True)
 
     # Where styles are dropped, the first output has given the advice already.

@@ -1,9 +1,10 @@
-"""The numbers in a figure, and the condensed record of them that a saved notebook keeps."""
+"""The numbers in a figure, and the records that a saved notebook keeps of its outputs."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from IPython.display import display
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, PathCollection, QuadMesh
@@ -17,7 +18,7 @@ from critvisc._paths import Json
 
 # An output of this type holds what a figure or a table shows, for the tests and the book's summary.
 RECORD = "application/vnd.critvisc+json"
-RECORD_VERSION = 1
+_RECORD_VERSION = 1
 MEASURED = "measured"  # the gid of what was drawn under `measured`, of which no record holds anything
 _BLOCKS = 12
 _SHORTEST_GRID = 25
@@ -118,10 +119,28 @@ def _condensed(values: NDArray[np.float64], log: bool, pooled: bool = False) -> 
     return f"{'log' if log else 'linear'} {values.size} {finite.size}: {text}"
 
 
+def record(kind: str, **fields: object) -> Json:
+    return {"version": _RECORD_VERSION, "kind": kind, **fields}
+
+
+def show_text(plain: str, markdown: str, its_record: Json) -> None:
+    display({"text/plain": plain, "text/markdown": markdown, RECORD: its_record}, raw=True)
+
+
+def recorded(kind: str, cells: Iterable[Json]) -> list[Json]:
+    """The data of each output of these cells that has a record of this kind."""
+    outputs = (output for cell in cells for output in cell.get("outputs", []))
+    return [output["data"] for output in outputs if record_of(output).get("kind") == kind]
+
+
+def record_of(output: Json) -> Json:
+    return output.get("data", {}).get(RECORD, {})
+
+
 def numbers_record(kind: str, values: Iterable[Any]) -> Json:
     """The unrounded numbers behind a table or an answer."""
     numbers = " ".join(f"{float(value):.13g}" for value in values if not isinstance(value, str))
-    return {"version": RECORD_VERSION, "kind": kind, "numbers": numbers}
+    return record(kind, numbers=numbers)
 
 
 def figure_record(fig: Figure, name: str, *, withhold: bool = False) -> Json:
@@ -149,4 +168,4 @@ def figure_record(fig: Figure, name: str, *, withhold: bool = False) -> Json:
             if pool:
                 curves[f"{panel} pooled, {axis}"] = _condensed(np.concatenate(pool), log, pooled=True)
     words = [word for word in words if word]
-    return {"version": RECORD_VERSION, "kind": "figure", "name": name, "words": words, "curves": curves}
+    return record("figure", name=name, words=words, curves=curves)

@@ -12,11 +12,9 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from IPython.display import display
-
 from critvisc._paths import NOTEBOOKS
 from critvisc._writing import write_file
-from critvisc.workbook._plotted import RECORD, RECORD_VERSION
+from critvisc.workbook._plotted import record, show_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,9 +94,8 @@ def announce(what: str, name: str, sets: Sequence[str], *, found: bool) -> None:
         )
     else:
         text = ""
-    record = {"version": RECORD_VERSION, "kind": "note", "name": name, "lacks": list(sets), "saved": found}
     markdown = f"<small>{text}</small>" if text else ""
-    display({"text/plain": text, "text/markdown": markdown, RECORD: record}, raw=True)
+    show_text(text, markdown, record("note", name=name, lacks=list(sets), saved=found))
 
 
 def _command(arguments: str) -> str:

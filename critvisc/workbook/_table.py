@@ -3,9 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 
-from IPython.display import display
-
-from critvisc.workbook._plotted import RECORD, numbers_record
+from critvisc.workbook._plotted import numbers_record, show_text
 from critvisc.workbook._saved import statistics
 
 Rows = Iterable[Sequence[object]]
@@ -48,4 +46,4 @@ def _show(columns: Sequence[str], rows: Rows, headline: bool) -> None:
     markdown.insert(1, "|:--" * len(columns) + "|")
     numbers = [number for row in cells for _, behind in row for number in behind]
     record = numbers_record("table", numbers) | {"headline": headline}
-    display({"text/plain": "\n".join(plain), "text/markdown": "\n".join(markdown), RECORD: record}, raw=True)
+    show_text("\n".join(plain), "\n".join(markdown), record)

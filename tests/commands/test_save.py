@@ -9,9 +9,9 @@ import pytest
 from examples import write_notebook
 
 from critvisc._commands.cli import main
-from critvisc._commands.execute import Execution, records
+from critvisc._commands.execute import Execution
 from critvisc._commands.save import WIDGET
-from critvisc.workbook._plotted import RECORD
+from critvisc.workbook._plotted import RECORD, record_of
 
 pytestmark = pytest.mark.slow
 
@@ -53,6 +53,10 @@ answer("There are {} rows.", count, needs=["steam"])
 ROWS = "1.1731 2.7193\n2.3917 3.1187\n3.8513 5.9377\n4.2719 4.4813\n6.6173 7.2931\n8.9371 8.8319"
 
 
+def records(notebook):
+    return [output.data for cell in notebook.cells for output in cell.get("outputs", []) if record_of(output)]
+
+
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
     """A notebook that was saved with the data at hand; they stay in ../cache."""
@@ -90,7 +94,7 @@ def test_no_row_enters_any_file(saved):
 
 
 def test_with_the_data_the_cells_recompute_and_have_their_sliders(saved):
-    fresh = list(records(Execution(saved, {"CRITVISC_CACHE": str(saved.parents[1] / "cache")}).run()))
+    fresh = records(Execution(saved, {"CRITVISC_CACHE": str(saved.parents[1] / "cache")}).run())
     assert [data[RECORD]["kind"] for data in fresh] == ["controls", "figure", "table", "answer"]
     assert WIDGET in fresh[0]
     assert fresh[1][RECORD] == json.loads((saved.parent / "saved" / "hump.json").read_text("utf-8"))["record"]

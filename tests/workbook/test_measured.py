@@ -15,9 +15,9 @@ from critvisc import datasets
 from critvisc.workbook import (
     _explore,
     _live,
+    _plotted,
     _saved,
     _saved_figure,
-    _table,
     choice,
     explore,
     figure,
@@ -64,7 +64,7 @@ def pixels(picture):
 @pytest.fixture
 def shown(monkeypatch, tmp_path):
     bundles = []
-    for module in (_explore, _live, _saved, _saved_figure, _table):
+    for module in (_explore, _live, _plotted, _saved_figure):
         monkeypatch.setattr(module, "display", lambda bundle, **_: bundles.append(bundle))
     monkeypatch.setattr(_saved, "_announced", [])
     monkeypatch.setattr(datasets, "load", lambda name: None)

@@ -7,10 +7,10 @@ from ipywidgets.widgets.widget import _instances
 
 from critvisc._commands.save import WIDGET
 from critvisc.workbook import (
-    _answer,
     _explore,
     _gallery,
     _live,
+    _plotted,
     answer,
     choice,
     displaced,
@@ -71,7 +71,7 @@ def test_figures_made_outside_explore_are_independent():
 @pytest.fixture
 def shown(monkeypatch):
     bundles = []
-    for module in (_answer, _explore, _gallery, _live):
+    for module in (_explore, _gallery, _live, _plotted):
         monkeypatch.setattr(module, "display", lambda bundle, raw: bundles.append(bundle))
     return bundles
 

@@ -17,13 +17,12 @@ from pygments.lexers import PythonLexer
 from critvisc._commands.book.markdown import to_html
 from critvisc._commands.book.sliders import controls_html
 from critvisc._commands.save import folded
-from critvisc._paths import Json
 from critvisc._writing import write_file
 from critvisc.workbook._export import WITHHELD
 from critvisc.workbook._frames import FRAMES
 from critvisc.workbook._gallery import Drawn, cards
 from critvisc.workbook._live import STILL, WIDGET
-from critvisc.workbook._plotted import RECORD
+from critvisc.workbook._plotted import RECORD, record_of, recorded
 
 DOWNLOADS = "downloads"  # the book's own copy of the exported figures
 _LIVE_ONLY = '<p class="note">In JupyterLab there are controls here.</p>'
@@ -42,10 +41,6 @@ class Place:
 
     def within(self, number: int) -> "Place":
         return replace(self, stem=f"{self.stem}-{number}")
-
-
-def _record(output: NotebookNode) -> Json:
-    return output.get("data", {}).get(RECORD, {})
 
 
 def _link(file: Path, book: Path) -> str:
@@ -71,13 +66,13 @@ def _downloads(name: str, place: Place) -> list[str]:
 
 def _picture(output: NotebookNode, kind: str, caption: str, place: Place) -> str:
     data, width = output.data, output.get("metadata", {}).get(kind, {}).get("width")
-    name = escape(_record(output).get("name", ""))
+    name = escape(record_of(output).get("name", ""))
     attributes = f'alt="{name.replace("_", " ") or "picture"}"'
     attributes += f' width="{int(width)}"' if width else ""
     picture = f'<img src="data:{kind};base64,{"".join(data[kind].split())}" {attributes}>'
     if not name:
         return f"<figure>{picture}</figure>"
-    files = _downloads(_record(output)["name"], place)
+    files = _downloads(record_of(output)["name"], place)
     if FRAMES in data:
         picture += controls_html(data[FRAMES], place.stem, place.book)
         files.append(
@@ -91,7 +86,7 @@ def _picture(output: NotebookNode, kind: str, caption: str, place: Place) -> str
 
 
 def _output(output: NotebookNode, captions: dict[str, str], place: Place) -> str:
-    data, record = output.get("data", {}), _record(output)
+    data, record = output.get("data", {}), record_of(output)
     for kind in ("image/png", "image/jpeg"):
         if kind in data:
             return _picture(output, kind, captions.get(record.get("name", ""), ""), place)
@@ -114,11 +109,7 @@ def _output(output: NotebookNode, captions: dict[str, str], place: Place) -> str
 
 
 def _outputs(cell: NotebookNode, place: Place) -> str:
-    captions = {
-        _record(output)["name"]: output.data["text/markdown"]
-        for output in cell.outputs
-        if _record(output).get("kind") == "caption"
-    }
+    captions = {data[RECORD]["name"]: data["text/markdown"] for data in recorded("caption", [cell])}
     parts = (_output(output, captions, place.within(n)) for n, output in enumerate(cell.outputs, 1))
     return "\n".join(f'<div class="output">{part}</div>' for part in parts if part)
 
