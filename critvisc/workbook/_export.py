@@ -4,12 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -141,22 +139,12 @@ def as_file(fig: Figure, kind: str) -> bytes:
     return file.getvalue()
 
 
-@contextmanager
-def _layout_held(fig: Figure) -> Iterator[None]:
-    """Leave the panels where they are: laying them out again for each file takes longer than drawing them."""
-    engine = fig.get_layout_engine()
-    with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
-        fig.set_layout_engine(None)
-        try:
-            yield
-        finally:
-            fig.set_layout_engine(engine)
-
-
 def export(fig: Figure, stem: Path, unfetched: Sequence[str] = ()) -> None:
     """Write a figure that has been drawn as PNG and PDF, and its plotted numbers as CSV."""
     stem.parent.mkdir(parents=True, exist_ok=True)
-    with _layout_held(fig):
-        for kind in ("png", "pdf"):
-            write_file(stem.with_suffix(f".{kind}"), as_file(fig, kind))
+    engine = fig.get_layout_engine()
+    fig.set_layout_engine("none")  # laying the panels out again for each file takes longer than drawing them
+    for kind in ("png", "pdf"):
+        write_file(stem.with_suffix(f".{kind}"), as_file(fig, kind))
+    fig.set_layout_engine(engine)
     write_csv(plotted(fig), stem.with_suffix(".csv"), unfetched)
