@@ -5,7 +5,6 @@ slider, with every choice and at every preset, so that an error there fails the 
 the frames of the HTML book to the output.
 """
 
-import base64
 import inspect
 import itertools
 import os
@@ -16,13 +15,12 @@ import ipywidgets as widgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from critvisc._paths import Json
 from critvisc.workbook._controls import Control, Controls, Settings, ends, offers, options_of
 from critvisc.workbook._export import export
 from critvisc.workbook._frames import FRAMES, frames, preset_frames
 from critvisc.workbook._live import live_figure, show_live
 from critvisc.workbook._measured import MeasuredPoints, keep_points
-from critvisc.workbook._plotted import RECORD, figure_record, record, show_text
+from critvisc.workbook._plotted import figure_output, figure_record, record, show_text
 from critvisc.workbook._render import Renderer, as_png
 from critvisc.workbook._saved import announce, destination, find, lacking, name_of
 from critvisc.workbook._saved_figure import keep_figure, show_saved_figure
@@ -101,15 +99,9 @@ def _show(
     """Return those uses of `measured` in the starting picture that lack their sets."""
     name = render.draw.__name__
     fig, picture = render(start)  # outside any callback, so that an error fails the cell
-    png, unfetched = (
-        as_png(picture, compression=6),
-        [points for points in render.sheet.points if points.lacks],
-    )
-    bundle: Json = {
-        "image/png": base64.b64encode(png).decode(),
-        "text/plain": f"<Figure {name}>",
-        RECORD: figure_record(fig, name, withhold=bool(needs)),
-    }
+    png = as_png(picture, compression=6)
+    unfetched = [points for points in render.sheet.points if points.lacks]
+    bundle = figure_output(png, figure_record(fig, name, withhold=bool(needs)))
     if folder := os.environ.get("CRITVISC_EXPORT"):
         export(fig, Path(folder, name), sorted({lacked for points in unfetched for lacked in points.lacks}))
     if needs and (stem := destination(name_of(render.draw))):

@@ -1,5 +1,6 @@
 """The numbers in a figure, and the records that a saved notebook keeps of its outputs."""
 
+import base64
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -125,6 +126,11 @@ def record(kind: str, **fields: object) -> Json:
 
 def show_text(plain: str, markdown: str, its_record: Json) -> None:
     display({"text/plain": plain, "text/markdown": markdown, RECORD: its_record}, raw=True)
+
+
+def figure_output(png: bytes, its_record: Json) -> Json:
+    picture = base64.b64encode(png).decode()
+    return {"image/png": picture, "text/plain": f"<Figure {its_record['name']}>", RECORD: its_record}
 
 
 def recorded(kind: str, cells: Iterable[Json]) -> list[Json]:

@@ -1,6 +1,5 @@
 """A figure with other people's measurements in it: kept as a picture and its computed curves, with no row."""
 
-import base64
 import io
 import os
 from collections.abc import Sequence
@@ -13,7 +12,7 @@ from PIL import Image
 
 from critvisc._writing import write_file
 from critvisc.workbook._export import EXPORT_DPI, NUMBERS, as_file, plotted, write_csv
-from critvisc.workbook._plotted import RECORD, figure_record
+from critvisc.workbook._plotted import figure_output, figure_record
 from critvisc.workbook._render import as_png
 from critvisc.workbook._saved import keep, read
 
@@ -45,9 +44,5 @@ def show_saved_figure(path: Path, unfetched: Sequence[str]) -> None:
             curve | {axis: curve.get(axis, "").split() for axis in NUMBERS} for curve in content["curves"]
         )
         write_csv(curves, stem.with_suffix(".csv"), unfetched)
-    bundle = {
-        "image/png": base64.b64encode(picture.read_bytes()).decode(),
-        "text/plain": f"<Figure {path.stem}>",
-        RECORD: content["record"],
-    }
+    bundle = figure_output(picture.read_bytes(), content["record"])
     display(bundle, metadata={"image/png": {"width": content["width"]}}, raw=True)
