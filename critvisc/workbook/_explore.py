@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from critvisc.workbook._controls import Control, Controls, Settings, ends, offers, options_of
 from critvisc.workbook._export import export
-from critvisc.workbook._frames import FRAMES, frames, preset_frames
+from critvisc.workbook._frames import FRAMES, frames
 from critvisc.workbook._live import live_figure, show_live
 from critvisc.workbook._measured import MeasuredPoints, keep_points
 from critvisc.workbook._plotted import figure_output, figure_record, record, show_text
@@ -111,12 +111,9 @@ def _show(
     if os.environ.get("CRITVISC_TRY_ENDS"):
         _try_ends(render, controls, start, presets)
     if controls and os.environ.get("CRITVISC_FRAMES"):
-        bundle[FRAMES] = {
-            "controls": frames(render, controls),
-            "presets": preset_frames(render, controls, presets),
-        }
+        bundle[FRAMES] = frames(render, controls, start, presets)
     if controls:
-        show_live(live_figure(render, controls, presets, png), _WAKE, bundle)
+        show_live(live_figure(render, controls, start, presets, png), _WAKE, bundle)
     else:
         display(bundle, raw=True)
     return unfetched

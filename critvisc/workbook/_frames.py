@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from critvisc._paths import Json
-from critvisc.workbook._controls import Controls, Settings, is_slider, positions, text_of
+from critvisc.workbook._controls import Control, Controls, Settings, is_slider, positions, text_of
 from critvisc.workbook._render import Renderer
 
 # An output of this type passes the frames from the kernel to the book. No saved notebook holds one.
@@ -48,29 +48,25 @@ def _frame(render: Renderer, values: Settings) -> dict[str, str]:
         return {"error": f"{type(error).__name__}: {error}"}
 
 
-def frames(render: Renderer, controls: Controls) -> list[Json]:
-    """Each control's frames, with the others at their start. The start's own frame is the figure itself."""
-    start = {name: control.value for name, control in controls.items()}
-    drawn = []
-    for name, control in controls.items():
-        texts, values = zip(*positions(control), strict=True)
-        home = values.index(start[name])
-        pictures = [{} if n == home else _frame(render, start | {name: v}) for n, v in enumerate(values)]
-        drawn.append(
-            {
-                "label": control.description or name,
-                "slider": is_slider(control),
-                "start": home,
-                "frames": [{"text": text} | frame for text, frame in zip(texts, pictures, strict=True)],
-            }
-        )
-    return drawn
+def _of_control(render: Renderer, start: Settings, name: str, control: Control) -> Json:
+    """Its frames, with the others at their start. The start's own frame is the figure itself."""
+    texts, values = zip(*positions(control), strict=True)
+    home = values.index(start[name])
+    pictures = [{} if n == home else _frame(render, start | {name: v}) for n, v in enumerate(values)]
+    return {
+        "label": control.description or name,
+        "slider": is_slider(control),
+        "start": home,
+        "frames": [{"text": text} | frame for text, frame in zip(texts, pictures, strict=True)],
+    }
 
 
-def preset_frames(render: Renderer, controls: Controls, presets: dict[str, Settings]) -> list[Json]:
-    """Each preset's frame, with what every control then reads."""
-    return [
+def frames(render: Renderer, controls: Controls, start: Settings, presets: dict[str, Settings]) -> Json:
+    """The frames of each control; and that of each preset, with what every control then reads."""
+    of_controls = [_of_control(render, start, name, control) for name, control in controls.items()]
+    of_presets = [
         {"text": label, "readings": [text_of(control, values[name]) for name, control in controls.items()]}
         | _frame(render, values)
         for label, values in presets.items()
     ]
+    return {"controls": of_controls, "presets": of_presets}

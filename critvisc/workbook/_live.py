@@ -67,11 +67,10 @@ def _button(
 
 
 def live_figure(
-    render: Renderer, controls: Controls, presets: dict[str, Settings], png: bytes
+    render: Renderer, controls: Controls, start: Settings, presets: dict[str, Settings], png: bytes
 ) -> widgets.VBox:
     """The controls, a button for each preset, and the picture that follows them."""
     image, message = widgets.Image(value=png, format="png", layout={"max_width": "100%"}), widgets.HTML()
-    start = {name: control.value for name, control in controls.items()}
     asked = {name: reading(control) for name, control in controls.items()}
 
     def update(_change: object) -> None:

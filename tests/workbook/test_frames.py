@@ -72,7 +72,7 @@ def test_a_frame_is_the_figure_with_one_control_moved(shaded, capsys):
 
     with warnings.catch_warnings(action="error"):
         controls = {"slope": at(1, slider("slope", 0, 2, 1)), "offset": choice("offset", [0, 1])}
-        slope, offset = frames(Renderer(draw), controls)
+        slope, offset = frames(Renderer(draw), controls, {"slope": 1, "offset": 0}, {})["controls"]
     assert capsys.readouterr().out == ""
     assert ["picture" in frame for frame in slope["frames"]] == [True, False, True] and slope["start"] == 1
     frame = pixels(base64.b64decode(offset["frames"][1]["picture"]))

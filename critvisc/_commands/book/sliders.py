@@ -50,9 +50,7 @@ def _preset(preset: Json, controls: list[Json], stem: str, book: Path) -> str:
 def controls_html(drawn: Json, stem: str, book: Path) -> str:
     """Write the frames as ``stem``-CONTROL-POSITION. The controls stay hidden unless scripts run."""
     controls = drawn["controls"]
-    presets = [
-        _preset(preset, controls, f"{stem}-0-{n}", book) for n, preset in enumerate(drawn.get("presets", []))
-    ]
+    presets = [_preset(preset, controls, f"{stem}-0-{n}", book) for n, preset in enumerate(drawn["presets"])]
     fields = [
         _control(control, f"{stem}-{n}", book)
         for n, control in enumerate(controls, 1)
