@@ -13,6 +13,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbconvert.filters.ansi import strip_ansi
 
 from critvisc._commands import quick_coolprop
+from critvisc._commands.runs import code_cells
 
 _PATIENCE = 300  # s. By default, outputs that a busy machine delivers four seconds late are dropped.
 
@@ -42,18 +43,16 @@ class Execution:
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # leaves only ipykernel's built-in spec
             transport_encryption="auto",
         )
-        self._cells: list[nbformat.NotebookNode] = []
+        self._stage = "did not start"  # what a failure at this moment is called
         self._stopped = False
 
     def run(self) -> nbformat.NotebookNode:
         """The notebook with fresh outputs."""
         notebook = read_notebook(self.path)
-        if any(cell.cell_type == "code" and cell.source.strip() for cell in notebook.cells):
+        if any(cell["source"].strip() for cell in code_cells(notebook)):
             self._execute(notebook)
-        notebook.metadata.pop("widgets", None)  # nbclient needs to keep their state to run an Output widget
-        for cell in notebook.cells:
-            if cell.cell_type == "code":
-                cell.outputs = quick_coolprop.without_notice(cell.outputs)
+        for cell in code_cells(notebook):
+            cell["outputs"] = quick_coolprop.without_notice(cell["outputs"])
         return notebook
 
     def _execute(self, notebook: nbformat.NotebookNode) -> None:
@@ -66,7 +65,7 @@ class Execution:
             try:
                 client.execute(stdout=log, stderr=log, **launch)
             except CellExecutionError as error:
-                lines = (line for output in self._cells[-1].outputs for line in output.get("traceback", []))
+                lines = (line for output in self._cell.outputs for line in output.get("traceback", []))
                 trace = strip_ansi("\n".join(lines))
                 raise self._failure(f"{error.ename}: {error.evalue}\n{trace}") from error
             except CellTimeoutError as error:
@@ -85,11 +84,8 @@ class Execution:
     def _before_cell(self, cell: nbformat.NotebookNode, cell_index: int) -> None:
         if self._stopped:
             raise RuntimeError("stopped")
-        self._cells.append(cell)
-        self._position = cell_index + 1
+        first_line = cell.source.strip().partition("\n")[0]
+        self._cell, self._stage = cell, f"failed in cell {cell_index + 1} ({first_line})"
 
     def _failure(self, reason: str) -> NotebookError:
-        if not self._cells:
-            return NotebookError(f"{self.path.name} did not start: {reason}")
-        first_line = self._cells[-1].source.strip().partition("\n")[0]
-        return NotebookError(f"{self.path.name} failed in cell {self._position} ({first_line}): {reason}")
+        return NotebookError(f"{self.path.name} {self._stage}: {reason}")
