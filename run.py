@@ -25,6 +25,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 LOCK = ROOT / "requirements.lock"
 VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "critvisc-stamp"  # written last, so that an interrupted set-up is done again
 
 COMMANDS = {
@@ -38,10 +39,6 @@ COMMANDS = {
 }
 
 
-def python_in(venv: Path) -> Path:
-    return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-
-
 def fingerprint() -> str:
     """Changes with the locked versions, with the project's metadata, and when the clone is moved."""
     parts = [LOCK.read_bytes(), (ROOT / "pyproject.toml").read_bytes(), os.fsencode(ROOT)]
@@ -49,7 +46,7 @@ def fingerprint() -> str:
 
 
 def is_ready() -> bool:
-    return python_in(VENV).exists() and STAMP.exists() and STAMP.read_text("utf-8") == fingerprint()
+    return PYTHON.exists() and STAMP.exists() and STAMP.read_text("utf-8") == fingerprint()
 
 
 def uv_is_configured() -> bool:
@@ -71,13 +68,13 @@ def step(purpose: str, *command: str | Path, advice: str) -> None:
 
 def installer() -> list[str | Path]:
     """The command that installs into .venv: uv's if that is configured, and otherwise pip's."""
-    python, has_pip = python_in(VENV), importlib.util.find_spec("pip")
+    has_pip = importlib.util.find_spec("pip")
     if (uv := shutil.which("uv")) and (uv_is_configured() or not has_pip):
-        return [uv, "pip", "install", "--python", python, "--reinstall", "--compile-bytecode"]
+        return [uv, "pip", "install", "--python", PYTHON, "--reinstall", "--compile-bytecode"]
     if not has_pip:
         advice = "Install pip or uv (on Debian and Ubuntu: apt install python3-pip)"
-        step("set up pip", python, "-m", "ensurepip", advice=advice)
-    pip = [sys.executable if has_pip else python, "-m", "pip", "--python", python]
+        step("set up pip", PYTHON, "-m", "ensurepip", advice=advice)
+    pip = [sys.executable if has_pip else PYTHON, "-m", "pip", "--python", PYTHON]
     return [*pip, "install", "--no-user", "--force-reinstall"]
 
 
@@ -85,7 +82,7 @@ def set_up() -> None:
     """Bring .venv to the locked versions. Packages that the user added to it stay."""
     print(f"Setting up {VENV} from {LOCK.name}; this takes a few minutes, once.", file=sys.stderr, flush=True)
     STAMP.unlink(missing_ok=True)
-    if not python_in(VENV).exists():
+    if not PYTHON.exists():
         step(
             "create .venv", sys.executable, "-m", "venv", "--clear", "--without-pip", VENV, advice="Mend that"
         )
@@ -115,7 +112,7 @@ def main(arguments: list[str]) -> int:
         set_up()
     if verb == "test":
         os.chdir(ROOT)
-    return hand_over([str(python_in(VENV)), *COMMANDS[verb], *rest])
+    return hand_over([str(PYTHON), *COMMANDS[verb], *rest])
 
 
 if __name__ == "__main__":

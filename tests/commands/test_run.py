@@ -18,7 +18,7 @@ def clone(tmp_path, monkeypatch):
     state = SimpleNamespace(main=script["main"], root=tmp_path, steps=[], commands=[], interrupt=False)
 
     def step(purpose, *command, advice=""):
-        python = script["python_in"](script["VENV"])
+        python = script["PYTHON"]
         python.parent.mkdir(parents=True, exist_ok=True)
         python.touch()
         if purpose == "install the packages":

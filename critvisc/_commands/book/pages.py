@@ -18,7 +18,7 @@ from critvisc._commands.book.cells import DOWNLOADS, Place, cell_html, unsealed
 from critvisc._commands.book.contents import BOOK, INDEX, Page, chapter_pages, contents_bar
 from critvisc._commands.book.index import index_html
 from critvisc._commands.book.manual import manual_pages
-from critvisc._commands.book.search import sections, symbols, write_search
+from critvisc._commands.book.search import sections, symbols
 from critvisc._commands.book.sliders import PICTURES
 from critvisc._writing import write_file
 from critvisc.workbook._gallery import drawn_in
@@ -158,5 +158,6 @@ def write_book(
             onward=_onward(chapters, page),
         )
         write_file(folder / f"{page.name}.html", html)
-    write_search(searched, folder)
+    # As a script, since a page opened from a file may load no JSON.
+    write_file(folder / "search.js", f"window.bookSections = {json.dumps(searched)};\n")
     return folder / f"{INDEX}.html"

@@ -1,14 +1,11 @@
 """What the search box looks through: the words of each section of each page, less the code."""
 
-import json
 from collections.abc import Iterator
-from pathlib import Path
 from urllib.parse import quote
 
 from bs4 import BeautifulSoup, Comment, Tag
 
 from critvisc._commands.book.contents import Page
-from critvisc._writing import write_file
 
 Section = tuple[str, str, str, str]  # address, the page's title, heading, text
 _SKIPPED = {"highlight", "code", "controls", "files"}  # classes
@@ -57,8 +54,3 @@ def sections(page: Page, body: BeautifulSoup) -> list[Section]:
     return [
         (address, page.title, heading, " ".join("".join(text).split())) for address, heading, text in found
     ]
-
-
-def write_search(all_sections: list[Section], folder: Path) -> None:
-    """As a script, since a page opened from a file may load no JSON."""
-    write_file(folder / "search.js", f"window.bookSections = {json.dumps(all_sections)};\n")
