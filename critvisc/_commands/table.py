@@ -2,7 +2,6 @@
 
 import argparse
 import re
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,6 +72,8 @@ def _fluid(text: str, basis: str) -> "Door":
 
 
 def write(options: argparse.Namespace) -> None:
+    from critvisc._fluid.states.faults import silently
+
     if options.rows is not None and options.format == "openfoam":
         raise ValueError("--rows is for csv and modelica; the rows for OpenFOAM follow from --rtol")
     rows = {} if options.rows is None else {"rows": options.rows}
@@ -80,7 +81,7 @@ def write(options: argparse.Namespace) -> None:
         table = _fluid(options.fluid, options.basis).tabulate(
             p=options.p, T=options.T, h=options.h, rtol=options.rtol
         )
-        with warnings.catch_warnings(action="ignore"):  # of a large error, which is printed below
+        with silently():  # of a large error, which is printed below
             error = getattr(table, f"to_{options.format}")(options.out, **rows)
     except ValueError as refusal:  # whose advice is written for Python
         raise ValueError(re.sub(r"tabulate\((p=.*?\))\)", _as_options, str(refusal))) from None
