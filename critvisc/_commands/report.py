@@ -2,7 +2,6 @@
 
 import sys
 import textwrap
-from collections.abc import Iterator
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -14,16 +13,14 @@ from critvisc.workbook._plotted import RECORD, recorded
 from critvisc.workbook._saved import to_fetch
 
 
-def _undrawn(data: Json) -> Iterator[str]:
+def _report_undrawn(name: str, drawn: Json) -> None:
     """Where a figure's function raised; the book says so there, like a live slider."""
-    for control in data.get(FRAMES, {}).get("controls", []):
+    presets = {"label": "preset", "frames": drawn["presets"]}
+    for control in (*drawn["controls"], presets):
         for frame in control["frames"]:
             if "error" in frame:
                 position = f"{control['label']} = {frame['text']}"
-                yield f"{data[RECORD]['name']} fails at {position}: {frame['error']}"
-    for frame in data.get(FRAMES, {}).get("presets", []):
-        if "error" in frame:
-            yield f"{data[RECORD]['name']} fails at the preset {frame['text']!r}: {frame['error']}"
+                print(f"{name} fails at {position}: {frame['error']}", file=sys.stderr)
 
 
 def report(notebooks: dict[str, NotebookNode], out: Path, index: Path) -> None:
@@ -33,8 +30,8 @@ def report(notebooks: dict[str, NotebookNode], out: Path, index: Path) -> None:
             print(f"\n{title(notebook, name)}\n" + textwrap.indent("\n\n".join(headlines), "  "))
     cells = [cell for notebook in notebooks.values() for cell in notebook.cells]
     for data in recorded("figure", cells):
-        for complaint in _undrawn(data):
-            print(complaint, file=sys.stderr)
+        if FRAMES in data:
+            _report_undrawn(data[RECORD]["name"], data[FRAMES])
     names = {data[RECORD]["name"] for data in recorded("figure", cells)}
     print(f"\n{len(names)} figures as PNG, PDF and CSV: {out / 'figures'}\nThe book: {index}")
     if lacked := sorted({name for data in recorded("note", cells) for name in data[RECORD]["lacks"]}):

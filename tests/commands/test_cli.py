@@ -65,12 +65,14 @@ def test_figures_in_our_own_kernel_under_a_path_with_spaces(tmp_path, monkeypatc
 
 @pytest.mark.slow
 def test_frames_are_written_unless_left_out(tmp_path, capsys):
-    write_notebook(
-        tmp_path / "01_line.ipynb", LINE.replace("    fig, ax", "    1 / (slope - 7)\n    fig, ax")
-    )
+    source = LINE.replace("    fig, ax", "    1 / (slope - 7)\n    fig, ax")
+    source = source.replace("explore(line,", "explore(line, presets={'steep': {'slope': 7.0}},")
+    write_notebook(tmp_path / "01_line.ipynb", source)
     command = ["figures", "--notebooks", str(tmp_path), "--out", str(tmp_path)]
     assert main(command) == 0
-    assert "line fails at slope = 7.0: ZeroDivisionError" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "line fails at slope = 7.0: ZeroDivisionError" in said
+    assert "line fails at preset = steep: ZeroDivisionError" in said
     assert len(list((tmp_path / "book" / "pictures").iterdir())) == 9  # of 0 to 10, all but 2 and 7
     assert main([*command, "--no-frames"]) == 0
     assert not list((tmp_path / "book" / "pictures").iterdir())
