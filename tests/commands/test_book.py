@@ -1,6 +1,7 @@
 """The HTML book, made from the notebooks as saved."""
 
 import re
+from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -18,6 +19,9 @@ from critvisc.workbook._plotted import RECORD
 SAVED = {path.stem: nbformat.read(path, as_version=4) for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
 FRONT = "00_start_here"
 PAGES = ["index" if name == FRONT else name for name in SAVED]
+EACH_PAGE = [
+    pytest.param(name, marks=() if name == "01_crossover_function" else pytest.mark.slow) for name in PAGES
+]
 
 
 def parse(path):
@@ -45,24 +49,25 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def book(folder):
-    return {path.name: parse(path) for path in folder.glob("*.html")}
+    """Gives a page by its file's name, and parses only those that are asked for."""
+    return cache(lambda name: parse(folder / name))
 
 
 def test_the_first_notebook_is_the_one_landing_page_and_lists_every_chapter(book):
-    assert not book[f"{FRONT}.html"].main and book[f"{FRONT}.html"].a["href"] == "index.html"
-    assert {f"{name}.html" for name in PAGES[1:]} <= {link["href"] for link in book["index.html"].main("a")}
+    assert not book(f"{FRONT}.html").main and book(f"{FRONT}.html").a["href"] == "index.html"
+    assert {f"{name}.html" for name in PAGES[1:]} <= {link["href"] for link in book("index.html").main("a")}
 
 
 def test_the_index_has_a_card_for_each_paper_figure(book):
     listed = pd.read_csv(DATA / "figures.csv")
-    assert [link["href"] for link in book["index.html"].select(".gallery a:has(img)")] == list(
+    assert [link["href"] for link in book("index.html").select(".gallery a:has(img)")] == list(
         listed.notebook + ".html#" + listed.name
     )
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", EACH_PAGE)
 def test_the_contents_bar_lists_the_chapters_and_this_chapters_sections(book, name):
-    page = book[f"{name}.html"]
+    page = book(f"{name}.html")
     assert [link["href"] for link in page.select("aside nav > ul > li > a")] == [f"{n}.html" for n in PAGES]
     assert page.select_one("aside [aria-current]")["href"] == f"{name}.html"
     assert [link.text for link in page.select("aside ul ul a")] == [
@@ -70,22 +75,24 @@ def test_the_contents_bar_lists_the_chapters_and_this_chapters_sections(book, na
     ]
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", EACH_PAGE)
 def test_links_lead_somewhere(book, folder, name):
-    prose = "".join(part.text for part in book[f"{name}.html"].select("p, li, td"))
+    prose = "".join(part.text for part in book(f"{name}.html").select("p, li, td"))
     assert ".ipynb)" not in prose and not re.search(r"\(docs/\S+\.md\)", prose)
-    for link in book[f"{name}.html"].select("a[href]"):
+    written = {path.name for path in folder.glob("*.html")}
+    for link in book(f"{name}.html").select("a[href]"):
         address = urlsplit(link["href"])
         if link.has_attr("download"):
             nbformat.validate(nbformat.read(folder / address.path, as_version=4))
         elif not address.scheme:
-            target = book[address.path or f"{name}.html"]
-            assert not address.fragment or target.find(id=unquote(address.fragment)), link
+            target = address.path or f"{name}.html"
+            assert target in written, link
+            assert not address.fragment or book(target).find(id=unquote(address.fragment)), link
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", EACH_PAGE)
 def test_a_chapter_is_typeset_and_self_contained(book, name):
-    page = book[f"{name}.html"]
+    page = book(f"{name}.html")
     assert not page.select("script:not([src='book.js']), iframe, code.latex")
     assert all(picture["src"].startswith("data:image/") for picture in page.select("img"))
     prose = "".join(text for text in page.main.strings if not text.find_parent(["pre", "code", "style"]))

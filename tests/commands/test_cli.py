@@ -171,6 +171,12 @@ def test_fetch_says_where_the_file_went(outside, tmp_path, monkeypatch, capsys):
     assert str(tmp_path) in capsys.readouterr().out
     fetched = {name for name in datasets.names() if datasets.load(name) is not None}
     assert fetched == {"steam", "xenon_berg1999"}
+
+
+@pytest.mark.slow
+def test_fetch_all_adds_the_other_sets(outside, tmp_path, monkeypatch):
+    monkeypatch.setenv("CRITVISC_CACHE", str(tmp_path))
+    assert main(["fetch", "steam", "xenon_berg1999", "--from", str(outside)]) == 0
     assert main(["fetch", "all", "--from", str(outside)]) == 0
     assert all(datasets.load(name) is not None for name in datasets.names())
 

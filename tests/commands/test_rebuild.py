@@ -11,6 +11,7 @@ import pytest
 from examples import LINE, ROOT, write_notebook
 
 from critvisc._commands import execute, quick_coolprop, runs
+from critvisc._commands.book import pages
 from critvisc._commands.cli import main
 from critvisc._datasets.catalogue import SETS
 
@@ -50,6 +51,14 @@ class Project:
 
     def files(self):
         return {path: path.read_bytes() for path in self.out.rglob("*.*")}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_manual():
+    """Its pages would take most of each build's time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pages, "manual_pages", lambda root: {})
+        yield
 
 
 @pytest.fixture(scope="module")

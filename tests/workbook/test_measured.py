@@ -61,28 +61,40 @@ def pixels(picture):
     return np.asarray(Image.open(io.BytesIO(base64.b64decode(picture))).convert("RGB"), dtype=int)
 
 
-@pytest.fixture
-def shown(monkeypatch, tmp_path):
+def displayed(monkeypatch):
     bundles = []
     for module in (_explore, _live, _plotted, _saved_figure):
         monkeypatch.setattr(module, "display", lambda bundle, **_: bundles.append(bundle))
-    monkeypatch.setattr(_saved, "_announced", [])
-    monkeypatch.setattr(datasets, "load", lambda name: None)
-    monkeypatch.chdir(tmp_path)
     return bundles
 
 
 @pytest.fixture
-def fetched(shown, tmp_path):
-    """The output with the rows at hand, which also saved them."""
+def shown(monkeypatch, tmp_path):
+    monkeypatch.setattr(_saved, "_announced", [])
+    monkeypatch.setattr(datasets, "load", lambda name: None)
+    monkeypatch.chdir(tmp_path)
+    return displayed(monkeypatch)
+
+
+@pytest.fixture(scope="module")
+def run_with_rows(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("rows")
     with pytest.MonkeyPatch.context() as patch:
+        bundles = displayed(patch)
         patch.setattr(datasets, "load", lambda name: ROWS)
-        patch.setenv("CRITVISC_SAVE_TO", str(tmp_path / "saved"))
-        patch.setenv("CRITVISC_EXPORT", str(tmp_path / "fetched"))
+        patch.setenv("CRITVISC_SAVE_TO", str(folder / "saved"))
+        patch.setenv("CRITVISC_EXPORT", str(folder / "fetched"))
         patch.setenv("CRITVISC_FRAMES", "1")
         explore(hump, **controls())
-    _, picture = shown
-    shown.clear()
+    _, picture = bundles
+    return picture, folder
+
+
+@pytest.fixture
+def fetched(run_with_rows, shown, tmp_path):
+    """The output with the rows at hand, which also saved them."""
+    picture, folder = run_with_rows
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     return picture
 
 

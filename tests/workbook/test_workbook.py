@@ -190,8 +190,10 @@ def test_misuse_of_an_answer_or_of_needs_is_explained():
 
 
 @pytest.mark.parametrize("side", ["above", "below", "left", "right"])
-@pytest.mark.parametrize("power", [2, -2])
-@pytest.mark.parametrize("inverted", [False, True])
+@pytest.mark.parametrize(
+    ("power", "inverted"),
+    [(2, False), (-2, False), (2, True), pytest.param(-2, True, marks=pytest.mark.slow)],
+)
 def test_a_label_sits_beside_its_curve_and_not_on_it(side, power, inverted):
     fig, ax = figure()
     (line,) = ax.loglog(X, X**power)
