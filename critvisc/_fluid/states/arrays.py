@@ -4,15 +4,15 @@ import contextlib
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from critvisc._fluid.float_or_array import Values, is_nan
-from critvisc._fluid.states.domain import Located
 from critvisc._fluid.states.dome import Rules
-from critvisc._fluid.states.faults import Doubt, Fault, Faults, flag, warn
+from critvisc._fluid.states.faults import Answer, Doubt, Fault, Faults, Kernel, flag, warn
+from critvisc._fluid.states.states import Request, States
 from critvisc._input.phases import sides
 from critvisc._input.values import UNITS, Array, Mask, in_si, paired, warn_of_shuffled_series
 
@@ -24,37 +24,6 @@ _SETTINGS = {  # of instruments: the unit, the least and the most, and those in 
     "q": ("1/m", 0, _HUGE, "finite and at least 0; it is 2 pi over a wavelength, in 1/m"),
     "height": ("m", 0, 1e4, "from 0 to 10000 m; lengths are in metres, so 5 mm is 5e-3"),
 }
-
-Locate = Callable[..., Located]
-
-
-class Judge(Protocol):
-    """What `States` has to say of a state."""
-
-    def explain(self, fault: Fault, given: dict[str, float]) -> str: ...
-
-    def doubts(self, T: Values, rho: Values) -> Sequence[Doubt]: ...
-
-    def mixed(self, kernel: "Kernel", rules: Rules) -> "Kernel": ...
-
-
-class Request(NamedTuple):
-    """The states that a user asks for."""
-
-    given: Mapping[str, object]  # the arguments, by name
-    locate: Locate  # from those to (T, rho)
-    judge: Judge
-
-
-class Answer(NamedTuple):
-    """What a kernel returns: its results, and any faults and doubts found on the way."""
-
-    values: Sequence[Any]
-    faults: Faults = 0
-    doubts: Sequence[Doubt] = ()
-
-
-Kernel = Callable[..., Answer]  # of (T, rho)
 
 
 def checked(values: Sequence[Values], faults: Faults = 0, doubts: Sequence[Doubt] = ()) -> Answer:
@@ -72,7 +41,7 @@ def evaluate(
     The ``further`` arguments broadcast with the states, and go to the kernel by name. Where the
     dome is asked for, each result is mixed by its one of the ``rules``, and with none it is NaN.
     """
-    kernel = request.judge.mixed(kernel, rules)
+    kernel = request.states.mixed(kernel, rules)
     if not further and (single := _on_floats(request, kernel)):
         return single
     flat, shape = broadcast({**request.given, **further})
@@ -89,9 +58,9 @@ def evaluate(
                 T, rho, places = T[good], rho[good], start + good
                 values, faults[places], doubts = kernel(T, rho, **{k: x[places] for k, x in settings.items()})
                 results[:, places] = np.where(faults[places] == 0, values, np.nan)
-                for where, reason in (*request.judge.doubts(T, rho), *doubts):
+                for where, reason in (*request.states.doubts(T, rho), *doubts):
                     doubted[reason][places] |= where & (faults[places] == 0)
-        if lines := _of_faults(request.judge, faults, flat, shape) + _of_doubts(doubted, shape):
+        if lines := _of_faults(request.states, faults, flat, shape) + _of_doubts(doubted, shape):
             warn("\n".join(lines))
     return [row.reshape(shape) if shape else float(row[0]) for row in results]
 
@@ -109,7 +78,7 @@ def _on_floats(request: Request, kernel: Kernel) -> list[float] | None:
         values, fault, doubts = kernel(T, rho)
     except ArithmeticError:  # where an array gets inf or NaN
         return None
-    if fault or any(where for where, _ in (*request.judge.doubts(T, rho), *doubts)):
+    if fault or any(where for where, _ in (*request.states.doubts(T, rho), *doubts)):
         return None
     return [*map(float, values)]
 
@@ -147,7 +116,7 @@ def _index(place: int, shape: tuple[int, ...]) -> str:
     return f"[{', '.join(map(str, np.unravel_index(place, shape)))}]"
 
 
-def _of_faults(judge: Judge, faults: Faults, flat: dict[str, Array], shape: tuple[int, ...]) -> list[str]:
+def _of_faults(states: States, faults: Faults, flat: dict[str, Array], shape: tuple[int, ...]) -> list[str]:
     """Raise for a scalar; for an array give the count, and the first case of each kind."""
     if not (bad := np.flatnonzero(faults > Fault.MISSING)).size:
         return []
@@ -155,7 +124,7 @@ def _of_faults(judge: Judge, faults: Faults, flat: dict[str, Array], shape: tupl
     lines = [f"{bad.size} of {faults.size} states have no value and are NaN."]
     kinds, firsts, counts = np.unique(faults[bad], return_index=True, return_counts=True)
     for fault, first, count in zip(kinds, bad[firsts], counts, strict=True):
-        reason = judge.explain(Fault(fault), {name: array[first] for name, array in state.items()})
+        reason = states.explain(Fault(fault), {name: array[first] for name, array in state.items()})
         if not shape:
             raise ValueError(reason)
         lines.append(f"{count} like the one at {_index(first, shape)}: {reason}")

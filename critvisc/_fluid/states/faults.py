@@ -4,7 +4,7 @@ import inspect
 import itertools
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import IntEnum
@@ -42,6 +42,17 @@ class Doubt(NamedTuple):
 
     where: Condition
     reason: str  # whole sentences
+
+
+class Answer(NamedTuple):
+    """What a kernel returns: its results, and any faults and doubts found on the way."""
+
+    values: Sequence[Any]
+    faults: Faults = 0
+    doubts: Sequence[Doubt] = ()
+
+
+Kernel = Callable[..., Answer]  # of (T, rho)
 
 
 def flag(faults: Faults, where: Condition, fault: Faults) -> Faults:

@@ -137,7 +137,7 @@ class MixtureStates(States):
     domain: MixtureDomain
 
     def __init__(self, eos: MixtureEquation) -> None:
-        super().__init__(eos, MixtureIsobars(MixtureDomain(eos)))
+        super().__init__(MixtureIsobars(MixtureDomain(eos)))
 
     def boundary(self, kind: str, p_low: float, p_high: float) -> tuple[Array, Array]:
         """p, and T or h, along the envelope between two pressures."""

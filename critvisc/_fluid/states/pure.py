@@ -9,13 +9,12 @@ from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.eos.extrapolated import Extrapolated
 from critvisc._fluid.float_or_array import NAN, Condition, Values, anywhere, is_nan, negated, where
 from critvisc._fluid.states import isentropes
-from critvisc._fluid.states.arrays import Answer, Kernel, Locate
 from critvisc._fluid.states.domain import Located, domain
 from critvisc._fluid.states.dome import Phases, Rules, density_at, meaningless, quality_at
-from critvisc._fluid.states.faults import Doubt, Fault, flag
+from critvisc._fluid.states.faults import Answer, Doubt, Fault, Kernel, flag
 from critvisc._fluid.states.isobars import Isobars
 from critvisc._fluid.states.isochores import from_isochore
-from critvisc._fluid.states.states import States
+from critvisc._fluid.states.states import Locate, States
 from critvisc._input.values import Array
 
 DILUTE = ("T at zero density",)  # the key of that flash, which no user's arguments give
@@ -28,7 +27,7 @@ _EDGE = 1e-12  # relative: this near to a saturated density, a state is that pha
 
 class _EveryPair(States):
     def __init__(self, eos: EquationOfState, rounds_onto_dome: bool) -> None:
-        super().__init__(eos, Isobars(domain(eos), rounds_onto_dome))
+        super().__init__(Isobars(domain(eos), rounds_onto_dome))
         self.flashes["p", "u"] = partial(self.isobars.from_caloric, kind="u")
         self.flashes |= {("rho", kind): partial(from_isochore, self.domain, kind=kind) for kind in "phsu"}
         self.flashes["T", "s"] = partial(isentropes.from_temperature, self.domain)

@@ -1,33 +1,39 @@
-"""`States`: which of a user's arguments fix a state, and running a formula over such states."""
+"""`States`: which of a user's arguments fix a state, and what there is to say of that state."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.float_or_array import NAN, Values
-from critvisc._fluid.states.arrays import Kernel, Request
-from critvisc._fluid.states.domain import Located, domain
+from critvisc._fluid.states.domain import Located
 from critvisc._fluid.states.dome import Rules
 from critvisc._fluid.states.explain import explain
-from critvisc._fluid.states.faults import Doubt, Fault
+from critvisc._fluid.states.faults import Doubt, Fault, Kernel
 from critvisc._fluid.states.isobars import Isobars
 from critvisc._input.phases import side_of, sides
 
 Given = ArrayLike | None
 Real = Any  # a float for scalar arguments, else an array
+Locate = Callable[..., Located]
+
+
+class Request(NamedTuple):
+    """The states that a user asks for."""
+
+    given: Mapping[str, object]  # the arguments, by name
+    locate: Locate  # from those to (T, rho)
+    states: "States"
 
 
 class States:
     """The single-phase states of one equation of state."""
 
-    def __init__(self, eos: EquationOfState, isobars: Isobars | None = None) -> None:
-        self.isobars = isobars or Isobars(domain(eos))
-        self.eos, self.domain = eos, self.isobars.domain
+    def __init__(self, isobars: Isobars) -> None:
+        self.isobars, self.eos, self.domain = isobars, isobars.eos, isobars.domain
         # By the names of their arguments. "phase" is the side of the dome: 1 for liquid, -1 for vapour.
-        self.flashes: dict[tuple[str, ...], Callable[..., Located]] = {
+        self.flashes: dict[tuple[str, ...], Locate] = {
             ("T", "rho"): self.domain.from_density,
             ("T", "p", "phase"): self.domain.from_pressure,
             ("T", "phase"): self.domain.saturated,
