@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from critvisc._fluid.eos.stability import Potentials, critical_point, second_phase, slopes
+from critvisc._fluid.eos.stability import Components, critical_point, second_phase, slopes
 from critvisc._input.values import Array
 
 # A node of a branch is ln T, ln rho and each ln K, where K is a component's
@@ -85,7 +85,7 @@ def _height(curve: Array, ln_rho: Array | float) -> Array:
 class Tracer:
     """For the mole fractions x, between two temperatures and up to a pressure."""
 
-    model: Potentials
+    model: Components
     x: Array
     molar_mass: float
     T_min: float

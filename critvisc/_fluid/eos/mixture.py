@@ -3,7 +3,6 @@
 import math
 import threading
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -12,43 +11,11 @@ from critvisc._fluid.eos.base import EquationOfState, Response, Thermo
 from critvisc._fluid.eos.composition import without_parameters
 from critvisc._fluid.eos.envelope import LN_T, Envelope, Tracer
 from critvisc._fluid.eos.reference import Datum, reference_equation
+from critvisc._fluid.eos.stability import Components
 from critvisc._fluid.float_or_array import NAN, Values, one_by_one
 from critvisc._input.values import Array
 
 _SLOPES = "p", "dp_dT", "dp_drho", "cvmass"
-
-
-class Components:
-    """Some pure fluids together, at any composition: the `Potentials` that stability is judged by."""
-
-    def __init__(self, names: tuple[str, ...]) -> None:
-        self.names, self.coolprop = names, _coolprop.evaluator("&".join(names))
-        keys = _coolprop.library()
-        self._inputs, self._slope = keys.DmolarT_INPUTS, (keys.iP, keys.iDmolar, keys.iT)
-
-    def _state(self, T: float, n: Array) -> Any:
-        state, each = self.coolprop.state, n.tolist()
-        total = sum(each)
-        state.set_mole_fractions([one / total for one in each])
-        state.update(self._inputs, total, T)
-        return state
-
-    def potentials(self, T: float, n: Array) -> Array:
-        try:
-            state = self._state(T, n)
-            return np.array([*map(math.log, state.fugacities()), state.p()])
-        except (ValueError, RuntimeError, ZeroDivisionError):
-            return np.full(n.size + 1, NAN)
-
-    def isotherm(self, T: float, n: Array) -> tuple[float, float]:
-        try:
-            state = self._state(T, n)
-            return state.p(), state.first_partial_deriv(*self._slope)
-        except (ValueError, RuntimeError, ZeroDivisionError):
-            return NAN, NAN
-
-    def reducing_density(self, n: Array) -> float:
-        return self._state(300.0, n).rhomolar_reducing()
 
 
 class MixtureEquation(EquationOfState):

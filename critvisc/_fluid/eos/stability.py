@@ -4,11 +4,12 @@ Here n holds each component's molar density [mol/m3], and f its fugacity.
 """
 
 import math
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 from scipy.optimize import root
 
+from critvisc._fluid import _coolprop
 from critvisc._input.values import Array
 
 _STEP = 1e-5  # of ln n, for central differences; their error is about 1e-10
@@ -16,27 +17,50 @@ _DENSEST, _STRIDE = 3.5, 0.15  # in reducing densities: where a liquid is sought
 _SUBSTITUTIONS = 60
 
 
-class Potentials(Protocol):
-    """An equation of state at any composition. Where it fails, the results are NaN."""
+class Components:
+    """Some pure fluids together, at any composition. Where CoolProp fails, the results are NaN."""
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        self.names, self.coolprop = names, _coolprop.evaluator("&".join(names))
+        keys = _coolprop.library()
+        self._inputs, self._slope = keys.DmolarT_INPUTS, (keys.iP, keys.iDmolar, keys.iT)
+
+    def _state(self, T: float, n: Array) -> Any:
+        state, each = self.coolprop.state, n.tolist()
+        total = sum(each)
+        state.set_mole_fractions([one / total for one in each])
+        state.update(self._inputs, total, T)
+        return state
 
     def potentials(self, T: float, n: Array) -> Array:
         """Each ln f, and then the pressure."""
+        try:
+            state = self._state(T, n)
+            return np.array([*map(math.log, state.fugacities()), state.p()])
+        except (ValueError, RuntimeError, ZeroDivisionError):
+            return np.full(n.size + 1, math.nan)
 
     def isotherm(self, T: float, n: Array) -> tuple[float, float]:
         """The pressure, and its slope against the molar density at this composition."""
+        try:
+            state = self._state(T, n)
+            return state.p(), state.first_partial_deriv(*self._slope)
+        except (ValueError, RuntimeError, ZeroDivisionError):
+            return math.nan, math.nan
 
     def reducing_density(self, n: Array) -> float:
         """[mol/m3], at this composition; it is near the critical one."""
+        return self._state(300.0, n).rhomolar_reducing()
 
 
-def slopes(model: Potentials, T: float, n: Array) -> Array:
+def slopes(model: Components, T: float, n: Array) -> Array:
     """The derivatives of `potentials`, a row each, by every ln n at constant T."""
     factors = np.exp(_STEP * np.eye(n.size))
     changes = [model.potentials(T, n * factor) - model.potentials(T, n / factor) for factor in factors]
     return np.transpose(changes) / (2 * _STEP)
 
 
-def stiffness(model: Potentials, T: float, n: Array) -> Array:
+def stiffness(model: Components, T: float, n: Array) -> Array:
     """The symmetric matrix (n_i n_j)^(1/2) d ln f_i / d n_j at constant T and volume; 1 in an ideal gas.
 
     Each element is taken from a change of the more abundant of its two components, which keeps a trace exact.
@@ -46,7 +70,7 @@ def stiffness(model: Potentials, T: float, n: Array) -> Array:
     return np.where(ratio < 1, matrix, matrix.T)
 
 
-def softest_mode(model: Potentials, T: float, n: Array) -> tuple[float, Array]:
+def softest_mode(model: Components, T: float, n: Array) -> tuple[float, Array]:
     """The least eigenvalue of `stiffness`, and the direction in which n changes in that mode."""
     matrix = stiffness(model, T, n)
     if not np.isfinite(matrix).all():
@@ -56,7 +80,7 @@ def softest_mode(model: Potentials, T: float, n: Array) -> tuple[float, Array]:
     return float(values[0]), change * np.sign(change.sum())
 
 
-def critical_point(model: Potentials, x: Array, T: float, density: float) -> tuple[float, float]:
+def critical_point(model: Components, x: Array, T: float, density: float) -> tuple[float, float]:
     """(T, molar density), from a close guess: the least eigenvalue is 0, as is its slope along its mode."""
 
     def conditions(scaled: Array) -> list[float]:
@@ -72,7 +96,7 @@ def critical_point(model: Potentials, x: Array, T: float, density: float) -> tup
     return T * float(found.x[0]), density * float(found.x[1])
 
 
-def outer_root(model: Potentials, T: float, p: float, x: Array, dense: bool) -> float:
+def outer_root(model: Components, T: float, p: float, x: Array, dense: bool) -> float:
     """The molar density at p that is met first from the liquid's side, or from the gas's; NaN if none is.
 
     Between those two, an accurate equation of state has loops with roots that mean nothing.
@@ -90,7 +114,7 @@ def outer_root(model: Potentials, T: float, p: float, x: Array, dense: bool) -> 
     return math.nan
 
 
-def second_phase(model: Potentials, T: float, n: Array) -> Array | None:
+def second_phase(model: Components, T: float, n: Array) -> Array | None:
     """The densities of a phase whose birth would lower the Gibbs energy, or None if the state is stable.
 
     This is the tangent-plane test, by successive substitution from a gas and from each nearly pure liquid.
@@ -110,7 +134,7 @@ def second_phase(model: Potentials, T: float, n: Array) -> Array | None:
 
 
 def _descend(
-    model: Potentials, T: float, p: float, log_f: Array, amounts: Array, dense: bool
+    model: Components, T: float, p: float, log_f: Array, amounts: Array, dense: bool
 ) -> Array | None:
     """The nearest minimum of the Gibbs energy over the tangent plane, if it lies below that plane."""
     below = None
