@@ -52,7 +52,8 @@ class Domain:
             coldest = minimize_scalar(melting, bounds=(eos.pc, 20 * eos.pc)).fun
             self.T_lowest = float(coldest) - _TRIPLE_ROUNDING
         self._warmest_solid = INF if is_nan(top := melting(self.p_max)) else max(top, self.T_min)
-        self.rho_max = max(self._densest(T) for T in (self.T_min, (self.T_min + eos.Tc) / 2))
+        cold = self.T_min, (self.T_min + eos.Tc) / 2
+        self.rho_max = max(self._densest(T, eos.saturation_densities(T)[1]) for T in cold)
         printed_Tc, printed_pc, _ = eos.printed_critical_point
         self._critical_T = _band(eos.Tc, printed_Tc, 1e-9)
         # A printed Tc that rounding put just inside the dome, as propane's, still means the critical point.
@@ -60,9 +61,9 @@ class Domain:
         self._printed_Tc = printed_Tc if rounded_down else eos.Tc
         self.critical_pressures = _band(eos.pc, printed_pc, ROUNDING)
 
-    def _densest(self, T: float) -> float:
+    def _densest(self, T: float, liquid: float) -> float:
         """Where the liquid passes p_max, or its isotherm turns over."""
-        rho = self.eos.saturation_densities(np.array([T]))[1] * 1.01 ** np.arange(200)
+        rho = liquid * 1.01 ** np.arange(200)
         p = self.eos.response(np.full_like(rho, T), rho).p
         return float(rho[np.argmin((p[:-1] < self.p_max) & (np.diff(p) > 0))])
 
@@ -106,6 +107,12 @@ class Domain:
                 deep = inside & (abs(rho - nearest) > ROUNDING * nearest)
                 faults, rho = flag(faults, deep, Fault.TWO_PHASE), where(inside ^ deep, nearest, rho)
         return T, rho, faults
+
+    def placed(self, faults: Faults, T: Values, rho: Values, found: Faults = 0) -> Located:
+        """What a search gave, with the input's ``faults``, then those ``found``, then the state's own."""
+        faults = flag(flag(faults, found > 0, found), is_nan(T + rho), Fault.FAILED)
+        _, moved, own = self.from_density(T, where(faults == 0, rho, NAN))
+        return T, where(faults == 0, moved, rho), flag(faults, own > 0, own)
 
     def _is_frozen(self, T: float, rho: float) -> list[bool]:
         is_liquid = rho >= self.eos.saturation_densities(T)[1]

@@ -10,7 +10,7 @@ from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one
 from critvisc._fluid.states.domain import Domain, Located
 from critvisc._fluid.states.dome import equilibrium
 from critvisc._fluid.states.faults import Fault, flag
-from critvisc._fluid.states.isochores import only_fluid, placed, roots, temperature
+from critvisc._fluid.states.isochores import only_fluid, roots, temperature
 
 _THINNEST = math.log(1e-14)  # of the density in kg/m3
 
@@ -21,7 +21,7 @@ def _is_solid(domain: Domain, T: float, rho: float) -> bool:
 
 def from_temperature(domain: Domain, T: Values, s: Values) -> Located:
     faults = domain.check_temperature(T, s)
-    return placed(domain, faults, T, *one_by_one(faults == 0, partial(_on_isotherm, domain), 2, T, s))
+    return domain.placed(faults, T, *one_by_one(faults == 0, partial(_on_isotherm, domain), 2, T, s))
 
 
 def _on_isotherm(domain: Domain, T: float, s: float) -> tuple[float, int]:
@@ -41,7 +41,7 @@ def _on_isotherm(domain: Domain, T: float, s: float) -> tuple[float, int]:
 
 def from_enthalpy(domain: Domain, h: Values, s: Values) -> Located:
     faults = flag(0, is_nan(h) | is_nan(s), Fault.MISSING)
-    return placed(domain, faults, *one_by_one(faults == 0, partial(_on_isentrope, domain), 3, h, s))
+    return domain.placed(faults, *one_by_one(faults == 0, partial(_on_isentrope, domain), 3, h, s))
 
 
 def _on_isentrope(domain: Domain, h: float, s: float) -> tuple[float, float, int]:

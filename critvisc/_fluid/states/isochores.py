@@ -11,7 +11,7 @@ from critvisc._fluid.eos.base import Thermo
 from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one
 from critvisc._fluid.states.domain import Domain, Located
 from critvisc._fluid.states.dome import equilibrium
-from critvisc._fluid.states.faults import Fault, Faults, flag
+from critvisc._fluid.states.faults import Fault, flag
 
 _STEPS = 12  # of Newton's method; about four are usual
 
@@ -23,13 +23,7 @@ def from_isochore(domain: Domain, rho: Values, value: Values, kind: str) -> Loca
         faults = flag(faults, (value <= 0) | (value > domain.p_max), Fault.PRESSURE)
     search = partial(_at_pressure, domain) if kind == "p" else partial(_at_caloric, domain, kind)
     T, found = one_by_one(faults == 0, search, 2, rho, value)
-    return placed(domain, faults, T, rho, found)
-
-
-def placed(domain: Domain, faults: Faults, T: Values, rho: Values, found: Faults) -> Located:
-    """What a search gave, with the input's ``faults``, then those ``found``, then the state's own."""
-    T, rho, own = domain.from_density(T, rho)
-    return T, rho, flag(flag(faults, found > 0, found), own > 0, own)
+    return domain.placed(faults, T, rho, found)
 
 
 def only_fluid(found: list[float], is_solid: Callable[[float], bool]) -> tuple[float, int]:

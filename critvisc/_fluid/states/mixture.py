@@ -7,9 +7,9 @@ import numpy as np
 from critvisc._fluid.eos.envelope import LN_P, LN_RHO, LN_T, Edge
 from critvisc._fluid.eos.mixture import MixtureEquation
 from critvisc._fluid.eos.stability import second_phase
-from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one, where
+from critvisc._fluid.float_or_array import NAN, Values, is_nan, one_by_one
 from critvisc._fluid.states.domain import ROUNDING, Domain, Located
-from critvisc._fluid.states.faults import Fault, Faults, flag
+from critvisc._fluid.states.faults import Fault, flag
 from critvisc._fluid.states.isobars import Isobars
 from critvisc._fluid.states.states import States
 from critvisc._input.values import UNITS, Array
@@ -21,13 +21,11 @@ _NAMES = {1: "bubble", -1: "dew", 0: "demixing"}  # of an edge, by its side
 class MixtureDomain(Domain):
     eos: MixtureEquation
 
-    def _densest(self, T: float) -> float:
-        """Where the isotherm from the envelope's dense end passes p_max, or turns over."""
+    def _densest(self, T: float, liquid: float) -> float:
+        """The liquid is that at the envelope's dense end."""
         curve = self.eos.envelope.curve
-        T, start = np.exp(curve[[LN_T, LN_RHO], -1]) if curve.size else (T, 3 * self.eos.rho_reducing)
-        rho = start * 1.01 ** np.arange(200)
-        p = self.eos.response(np.full_like(rho, T), rho).p
-        return float(rho[np.argmin((p[:-1] < self.p_max) & (np.diff(p) > 0))])
+        T, liquid = np.exp(curve[[LN_T, LN_RHO], -1]) if curve.size else (T, 3 * self.eos.rho_reducing)
+        return super()._densest(T, liquid)
 
     def from_density(self, T: Values, rho: Values) -> Located:
         """Where the envelope could not be traced, each state is put to the tangent-plane test."""
@@ -42,16 +40,10 @@ class MixtureDomain(Domain):
         (split,) = one_by_one((faults == 0) & (rho >= envelope.unsure), splits, 1, T, rho)
         return T, rho, flag(faults, split == 1, Fault.TWO_PHASE)
 
-    def checked(self, T: Values, rho: Values, faults: Faults) -> Located:
-        """What a search found, held against the envelope once more."""
-        faults = flag(faults, is_nan(T + rho), Fault.FAILED)
-        found = self.from_density(T, where(faults == 0, rho, NAN))[2]
-        return T, rho, flag(faults, found > 0, found)
-
     def from_pressure(self, T: Values, p: Values, side: Values | int) -> Located:
         faults = flag(self.check_temperature(T, p), (p <= 0) | (p > self.p_max), Fault.PRESSURE)
         rho, found = one_by_one(faults == 0, self.on_isotherm, 2, T, p, side + 0 * T)
-        return self.checked(T, rho, flag(faults, found > 0, found))
+        return self.placed(faults, T, rho, found)
 
     def on_isotherm(self, T: float, p: float, side: float = 0) -> tuple[float, int]:
         """(rho, fault). The pressure rises from edge to edge, and every other interval has two phases."""
@@ -82,7 +74,7 @@ class MixtureDomain(Domain):
     def saturated(self, T: Values, side: Values | int) -> Located:
         faults = flag(self.check_temperature(T, T), side == 0, Fault.NO_PHASE)
         _, rho = one_by_one(faults == 0, partial(self.on_envelope, LN_T), 2, T, side + 0 * T)
-        return self.checked(T, rho, flag(faults, is_nan(rho), Fault.NO_SATURATION))
+        return self.placed(flag(faults, is_nan(rho), Fault.NO_SATURATION), T, rho)
 
     def on_envelope(self, row: int, value: float, side: float) -> tuple[float, float]:
         """(T, rho) of the thinnest dew point, or of the densest bubble point, at this T or p."""
@@ -105,10 +97,11 @@ class MixtureIsobars(Isobars):
     def saturated(self, p: Values, side: Values | int) -> Located:
         faults = flag(self.check_pressure(p, p), side == 0, Fault.NO_PHASE)
         T, rho = one_by_one(faults == 0, partial(self.domain.on_envelope, LN_P), 2, p, side + 0 * p)
-        return self.domain.checked(T, rho, flag(faults, is_nan(T), Fault.NO_SATURATION))
+        return self.domain.placed(flag(faults, is_nan(T), Fault.NO_SATURATION), T, rho)
 
     def from_caloric(self, p: Values, value: Values, kind: str) -> Located:
-        return self.domain.checked(*super().from_caloric(p, value, kind))
+        T, rho, faults = super().from_caloric(p, value, kind)
+        return self.domain.placed(faults, T, rho)
 
     def _find(self, p: float, value: float, kind: str) -> tuple[float, float, float]:
         """(T, rho, fault). h and s fall from edge to edge, and every other interval has two phases."""
