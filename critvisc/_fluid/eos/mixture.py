@@ -7,15 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from critvisc._fluid import _coolprop
-from critvisc._fluid.eos.base import EquationOfState, Response, Thermo
+from critvisc._fluid.eos.base import EquationOfState, Thermo
 from critvisc._fluid.eos.composition import without_parameters
 from critvisc._fluid.eos.envelope import LN_T, Envelope, Tracer
 from critvisc._fluid.eos.reference import Datum, reference_equation
 from critvisc._fluid.eos.stability import Components
 from critvisc._fluid.float_or_array import NAN, Values, one_by_one
 from critvisc._input.values import Array
-
-_SLOPES = "p", "dp_dT", "dp_drho", "cvmass"
 
 
 class MixtureEquation(EquationOfState):
@@ -57,12 +55,10 @@ class MixtureEquation(EquationOfState):
             there = self.coolprop(2 * self.T_reducing, self.rho_reducing, "hmass", "smass")
             self._local.shifts = np.subtract(self.datum, there).tolist()
         h_shift, s_shift = self._local.shifts
-        p, dp_dT, dp_drho, cv, h, s = self.coolprop(T, rho, *_SLOPES, "hmass", "smass")
+        p, dp_dT, dp_drho, cv, h, s = self.coolprop(
+            T, rho, "p", "dp_dT", "dp_drho", "cvmass", "hmass", "smass"
+        )
         return Thermo(T, rho, p, dp_dT, dp_drho, cv, h + h_shift, s + s_shift)
-
-    def response(self, T: Values, rho: Values, further: tuple[str, ...] = ()) -> Response[Values]:
-        p, dp_dT, dp_drho, cv = self.coolprop(T, rho, *_SLOPES)
-        return Response(T, rho, p, dp_dT, dp_drho, cv)
 
     def saturation_densities(self, T: Values) -> tuple[Values, Values]:
         """Where the isotherm first enters the two-phase region, and where it leaves. These do not coexist."""
