@@ -1,5 +1,6 @@
 """From a temperature with a density, a pressure or a saturated phase to single-phase states."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -24,6 +25,7 @@ from critvisc._fluid.states.faults import Fault, Faults, flag
 ROUNDING = 5.01e-6  # the most that rounding to six digits changes a number by, relatively
 _TRIPLE_ROUNDING = 0.00501  # K; a triple point is often printed to two decimals
 Located = tuple[Any, Any, Faults]  # T, rho
+Locate = Callable[..., Located]
 
 
 def _band(computed: float, printed: float, closeness: float) -> tuple[float, float]:

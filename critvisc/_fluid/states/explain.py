@@ -2,18 +2,20 @@
 
 from scipy.constants import zero_Celsius
 
-from critvisc._fluid.float_or_array import NAN, is_nan
-from critvisc._fluid.states import isentropes, isochores
-from critvisc._fluid.states.domain import Domain
+from critvisc._fluid.float_or_array import NAN
+from critvisc._fluid.states.domain import Domain, Locate
 from critvisc._fluid.states.dome import equilibrium
 from critvisc._fluid.states.faults import Fault
 from critvisc._fluid.states.isobars import Isobars
+from critvisc._fluid.states.isochores import rungs
 from critvisc._input.values import UNITS
 
 _WET = " For the two phases together, make the Fluid with two_phase='homogeneous'."
 
 
-def explain(isobars: Isobars, fault: Fault, given: dict[str, float]) -> str:
+def explain(
+    isobars: Isobars, flashes: dict[tuple[str, ...], Locate], fault: Fault, given: dict[str, float]
+) -> str:
     name = isobars.eos.name
     state = ", ".join(f"{key} = {value:.9g} {UNITS.get(key, '')}".strip() for key, value in given.items())
     if fault == Fault.PRESSURE:
@@ -40,13 +42,15 @@ def explain(isobars: Isobars, fault: Fault, given: dict[str, float]) -> str:
             f"{name} has more than one state at {state}, since it shrinks on heating there: give T and rho."
         )
     given = {key: float(value) for key, value in given.items() if key != "quality"}
-    if "rho" in given and "T" not in given:
-        return _on_isochore(isobars.domain, fault, state, **given)
-    if "s" in given and "p" not in given:
-        return _on_isentrope(isobars.domain, fault, state, **given)
-    if "T" in given:
+    if "T" in given and "s" not in given:
         return _at_temperature(isobars.domain, fault, state, **given)
-    return _on_isobar(isobars, fault, state, **given)
+    if "p" in given and "rho" not in given:
+        return _on_isobar(isobars, fault, state, **given)
+    if fault == Fault.CALORIC:
+        return _out_of_reach(isobars.domain, state, **given)
+    T, rho, _ = flashes[tuple(given)](*given.values())
+    p = equilibrium(isobars.eos, T, rho, "p") if fault == Fault.SOLID else NAN
+    return _at_temperature(isobars.domain, fault, f"{state}, where T = {T:.7g} K", T, rho, p)
 
 
 def _molar(domain: Domain, rho: float | None) -> str:
@@ -63,28 +67,17 @@ def _runs_from(kind: str, value: float, low: float, high: float) -> str:
     return f"{kind} runs from {low:.7g} to {high:.7g} {unit}{datum}.{slip}"
 
 
-def _where_found(domain: Domain, fault: Fault, state: str, T: float, rho: float) -> str:
-    p = equilibrium(domain.eos, T, rho, "p") if fault == Fault.SOLID else NAN
-    return _at_temperature(domain, fault, f"{state}, where T = {T:.7g} K", T, rho, p)
-
-
-def _on_isochore(domain: Domain, fault: Fault, state: str, rho: float, **other: float) -> str:
-    ((kind, value),) = other.items()
-    if fault != Fault.CALORIC:
-        return _where_found(domain, fault, state, isochores.from_isochore(domain, rho, value, kind)[0], rho)
-    low, *_, high = sorted(equilibrium(domain.eos, T, rho, kind) for T in isochores.rungs(domain))
-    reach = _runs_from(kind, value, low, high)
-    return f"{domain.eos.name} is outside its range at {state}: at this density {reach}"
-
-
-def _on_isentrope(domain: Domain, fault: Fault, state: str, s: float, T: float = NAN, h: float = NAN) -> str:
-    if fault == Fault.CALORIC:
+def _out_of_reach(domain: Domain, state: str, rho: float | None = None, **other: float) -> str:
+    """On an isochore, or else on an isentrope."""
+    if rho is None:
         return (
             f"{domain.eos.name} has no state in its range at {state}. h and s count from CoolProp's "
             "reference state, and are in J/kg and J/(kg K), not in kJ."
         )
-    found = isentropes.from_enthalpy(domain, h, s) if is_nan(T) else isentropes.from_temperature(domain, T, s)
-    return _where_found(domain, fault, state, *found[:2])
+    ((kind, value),) = other.items()
+    low, *_, high = sorted(equilibrium(domain.eos, T, rho, kind) for T in rungs(domain))
+    reach = _runs_from(kind, value, low, high)
+    return f"{domain.eos.name} is outside its range at {state}: at this density {reach}"
 
 
 def _on_isobar(isobars: Isobars, fault: Fault, state: str, p: float, **caloric: float) -> str:

@@ -9,12 +9,12 @@ from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.eos.extrapolated import Extrapolated
 from critvisc._fluid.float_or_array import NAN, Condition, Values, anywhere, is_nan, negated, where
 from critvisc._fluid.states import isentropes
-from critvisc._fluid.states.domain import Located, domain
+from critvisc._fluid.states.domain import Locate, Located, domain
 from critvisc._fluid.states.dome import Phases, Rules, density_at, meaningless, quality_at
 from critvisc._fluid.states.faults import Answer, Doubt, Fault, Kernel, flag
 from critvisc._fluid.states.isobars import Isobars
 from critvisc._fluid.states.isochores import from_isochore
-from critvisc._fluid.states.states import Locate, States
+from critvisc._fluid.states.states import States
 from critvisc._input.values import Array
 
 DILUTE = ("T at zero density",)  # the key of that flash, which no user's arguments give

@@ -1,13 +1,13 @@
 """`States`: which of a user's arguments fix a state, and what there is to say of that state."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from critvisc._fluid.float_or_array import NAN, Values
-from critvisc._fluid.states.domain import Located
+from critvisc._fluid.states.domain import Locate
 from critvisc._fluid.states.dome import Rules
 from critvisc._fluid.states.explain import explain
 from critvisc._fluid.states.faults import Doubt, Fault, Kernel
@@ -16,7 +16,6 @@ from critvisc._input.phases import side_of, sides
 
 Given = ArrayLike | None
 Real = Any  # a float for scalar arguments, else an array
-Locate = Callable[..., Located]
 
 
 class Request(NamedTuple):
@@ -43,7 +42,7 @@ class States:
         }
 
     def explain(self, fault: Fault, given: dict[str, float]) -> str:
-        return explain(self.isobars, fault, given)
+        return explain(self.isobars, self.flashes, fault, given)
 
     def doubts(self, T: Values, rho: Values) -> Sequence[Doubt]:
         return ()
