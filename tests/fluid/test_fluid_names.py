@@ -48,11 +48,17 @@ def test_every_refrigerant_number_has_a_chemical_name():
         assert any(sum(map(str.islower, spelling)) > 3 for spelling in spellings), name
 
 
-def test_our_names_are_unambiguous_and_agree_with_the_chemicals_package():
-    confirmed = 0
+def test_our_names_are_unambiguous():
     for name, aliases in OURS.items():
         for alias in aliases:
             assert names.resolve(alias) == name
+
+
+@pytest.mark.slow
+def test_our_names_agree_with_the_chemicals_package():
+    confirmed = 0
+    for name, aliases in OURS.items():
+        for alias in aliases:
             try:
                 found = search_chemical(alias, cache=False) if len(alias) > 7 else None
             except ValueError:

@@ -64,8 +64,7 @@ def test_a_single_state_agrees_with_an_array(route):
         agree(method, T=T, p=p)
 
 
-@given(st.sampled_from(["CO2", "N2", "water", "ethane", "R134a"]), st.floats(-7, -0.3), st.floats(0.01, 2.2))
-def test_they_agree_wherever_the_state_lies(name, log_t, density):
+def agree_around_Tc(name, log_t, density):
     fluid = Fluid(name)
     T, rho = fluid.Tc * (1 + np.array([1, -1]) * 10**log_t), density * fluid.rhoc
     for method in methods(fluid):
@@ -74,6 +73,17 @@ def test_they_agree_wherever_the_state_lies(name, log_t, density):
     assert_allclose(astuple(state), np.ravel(astuple(fluid.state(T[:1], rho))), rtol=1e-12)
     agree(fluid.viscosity, p=state.p, h=[state.h, state.h - 3e4, 1e9])
     agree(fluid.viscosity, p=state.p, s=[state.s, state.s - 1e2, 1e9])
+
+
+@pytest.mark.parametrize(("log_t", "density"), [(-7, 1.0), (-3, 0.5), (-1, 2.2)])
+def test_they_agree_on_a_whole_state_and_from_h_or_s(log_t, density):
+    agree_around_Tc("CO2", log_t, density)
+
+
+@pytest.mark.slow
+@given(st.sampled_from(["CO2", "N2", "water", "ethane", "R134a"]), st.floats(-7, -0.3), st.floats(0.01, 2.2))
+def test_they_agree_wherever_the_state_lies(name, log_t, density):
+    agree_around_Tc(name, log_t, density)
 
 
 @pytest.mark.parametrize("name", ["CO2", "N2", "water", "ethane", "R134a"])

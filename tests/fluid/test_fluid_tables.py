@@ -202,7 +202,12 @@ def test_an_isobar_needs_no_pressure_and_takes_no_other(tables):
 
 
 @pytest.mark.parametrize(
-    "asked", [{"p": (1e6, 2e6), "T": (80, 120)}, {"p": 1e6, "h": (430e3, 600e3)}], ids=str
+    "asked",
+    [
+        {"p": (1e6, 2e6), "T": (80, 120)},
+        pytest.param({"p": 1e6, "h": (430e3, 600e3)}, marks=pytest.mark.slow),
+    ],
+    ids=str,
 )
 def test_heliums_step_is_named_and_the_advice_works(asked):
     below, above = PropsSI("V", "T", [99.9999, 100.0001], "P", 1e6, "Helium")
@@ -216,14 +221,25 @@ def test_heliums_step_is_named_and_the_advice_works(asked):
     assert helium.tabulate(p=asked["p"], T=(80, 99.9)).error < 1e-3
 
 
-@given(kind=st.sampled_from(list(RANGES)), along_p=st.floats(0, 1), along_x=st.floats(0, 1))
-def test_single_states_and_arrays_agree_up_to_the_edges(tables, kind, along_p, along_x):
+def agree(tables, kind, along_p, along_x):
     p, x = float(np.interp(along_p, (0, 1), P)), float(np.interp(along_x, (0, 1), RANGES[kind]))
     for name in (*PROPERTIES, "temperature", "enthalpy", "entropy"):
         method = getattr(tables[kind], name)
         alone = method(p=p, **{kind: x})
         assert type(alone) is float
         assert_allclose(method(p=[[p], [p]], **{kind: [x] * 3}), np.full((2, 3), alone), rtol=1e-12)
+
+
+@pytest.mark.parametrize("kind", RANGES)
+def test_single_states_and_arrays_agree_at_the_corners_and_inside(tables, kind):
+    for along in (0, 0), (0, 1), (1, 0), (1, 1), (0.01, 0.3):
+        agree(tables, kind, *along)
+
+
+@pytest.mark.slow
+@given(kind=st.sampled_from(list(RANGES)), along_p=st.floats(0, 1), along_x=st.floats(0, 1))
+def test_single_states_and_arrays_agree_up_to_the_edges(tables, kind, along_p, along_x):
+    agree(tables, kind, along_p, along_x)
 
 
 def test_a_state_outside_gets_no_value(tables):
@@ -314,7 +330,7 @@ def test_a_stored_table_of_version_1_opens_and_a_later_one_is_refused(reference)
         table.__setstate__(table.__getstate__() | {"version": 3})
 
 
-@pytest.mark.parametrize("kind", RANGES)
+@pytest.mark.parametrize("kind", ["T", pytest.param("h", marks=pytest.mark.slow)])
 def test_the_export_is_a_rectangle_with_the_error_it_states(tables, kind, tmp_path):
     path = tmp_path / "co2.csv"
     stated = tables[kind].to_csv(path, rows=20_000)
@@ -351,14 +367,20 @@ def test_a_refused_export_leaves_the_file_alone(tables, tmp_path):
     assert (tmp_path / "kept.csv").read_text() == "mine"
 
 
-def test_an_open_file_gets_the_same_text(tables, tmp_path):
-    opened = io.StringIO()
-    assert tables["h"].to_csv(opened, rows=100) == tables["h"].to_csv(tmp_path / "co2.csv", rows=100)
+@pytest.fixture(scope="module")
+def coarse_csv(tables):
+    """The stated error, and the open file that it was written to."""
+    return tables["h"].to_csv(opened := io.StringIO(), rows=100), opened
+
+
+def test_an_open_file_gets_the_same_text(tables, coarse_csv, tmp_path):
+    stated, opened = coarse_csv
+    assert stated == tables["h"].to_csv(tmp_path / "co2.csv", rows=100)
     assert opened.getvalue() == (tmp_path / "co2.csv").read_text("utf-8")
 
 
-def test_a_table_and_its_file_record_the_reference_state(tables):
-    tables["h"].to_csv(opened := io.StringIO(), rows=100)
+def test_a_table_and_its_file_record_the_reference_state(tables, coarse_csv):
+    _, opened = coarse_csv
     for text in opened.getvalue(), repr(pickle.loads(pickle.dumps(tables["h"]))):
         found = re.search(r"h = (\S+) J/kg and s = (\S+) J/\(kg K\) at T = (\S+) K and p = (\S+) Pa", text)
         h, s, T, p = map(float, found.groups())
@@ -398,9 +420,9 @@ def test_the_modelica_file_holds_the_grid_of_the_csv_file(tables):
     ("name", "p", "ends"),
     [
         ("CO2", 7.6e6, (280, 400)),
-        ("CO2", 7.4e6, (230, 1000)),
+        pytest.param("CO2", 7.4e6, (230, 1000), marks=pytest.mark.slow),
         ("N2", 4e6, (100, 250)),
-        ("water", 25e6, (600, 700)),
+        pytest.param("water", 25e6, (600, 700), marks=pytest.mark.slow),
     ],
 )
 def test_the_openfoam_file_has_the_error_and_the_enthalpy_that_it_states(name, p, ends):
