@@ -10,7 +10,6 @@ bounded: the newer correlation or else CoolProp's, where it holds, and continued
 estimate, pinned: the estimate; and that scaled to published values of the fluid itself.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -70,14 +69,7 @@ def estimated(eos: EquationOfState, quantity: str) -> Correlation:
 
 
 @cache
-def _pinned(eos: EquationOfState, quantity: str) -> Correlation:
-    if eos.name not in tables()["pinned"]:
-        raise ValueError(f"No published values pin the estimate of {eos.name}: leave out background=")
-    return estimate.pinned(eos, quantity, tables()["pinned"][eos.name])
-
-
-@cache
-def _ranged(kind: type[Bounded | Unbounded], source: str, eos: EquationOfState, quantity: str) -> Correlation:
+def _ranged(kind: type[Bounded], source: str, eos: EquationOfState, quantity: str) -> Correlation:
     correlation = published(eos, quantity, source)
     if not correlation.source or not _has_estimate(eos):
         return correlation
@@ -85,18 +77,16 @@ def _ranged(kind: type[Bounded | Unbounded], source: str, eos: EquationOfState, 
     return kind(correlation, estimated(eos, quantity), record)
 
 
-def _bounded(eos: EquationOfState, quantity: str) -> Correlation:
-    is_newer = quantity == "viscosity" and eos.name in alkanes.DILUTE_GAS
-    return _ranged(Bounded, "newer" if is_newer else "coolprop", eos, quantity)
-
-
-_KINDS: dict[str, Callable[[EquationOfState, str], Correlation]] = {
-    "coolprop": partial(_ranged, Unbounded, "coolprop"),
-    "newer": partial(_ranged, Unbounded, "newer"),
-    "bounded": _bounded,
-    "estimate": estimated,
-    "pinned": _pinned,
-}
+def _named(name: str, eos: EquationOfState, quantity: str) -> Correlation:
+    """The correlation that one half of a background's name stands for."""
+    if name == "estimate":
+        return estimated(eos, quantity)
+    if name == "pinned":
+        return estimate.pinned(eos, quantity)
+    if name == "bounded":
+        is_newer = quantity == "viscosity" and eos.name in alkanes.DILUTE_GAS
+        return _ranged(Bounded, "newer" if is_newer else "coolprop", eos, quantity)
+    return _ranged(Unbounded, name, eos, quantity)
 
 
 def _has_estimate(eos: EquationOfState) -> bool:
@@ -203,10 +193,8 @@ def choose_background(eos: EquationOfState, choice: str | ViscosityFunction | No
     if viscous == "estimate" and thermal and not transport_model(eos.name, "conductivity"):
         problem = f"CoolProp has no conductivity correlation for {eos.name}"
         raise ValueError(f"{problem}: leave out background=")
-    viscosity, conductivity = (
-        _KINDS[viscous](eos, "viscosity"),
-        _KINDS[thermal or viscous](eos, "conductivity"),
-    )
+    viscosity = _named(viscous, eos, "viscosity")
+    conductivity = _named(thermal or viscous, eos, "conductivity")
     if eos.name in alkanes.DILUTE_GAS and name in ("newer+coolprop", "bounded"):
         kind = Bounded if name == "bounded" else Unbounded
         return Background(viscosity, conductivity, _ranged(kind, "coolprop", eos, "viscosity"))

@@ -12,7 +12,7 @@ validation/make_estimates.py fits the curve and writes each fluid's numbers to d
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.constants import Avogadro, Boltzmann
@@ -31,6 +31,7 @@ from critvisc._fluid.float_or_array import (
     positive_or_nan,
     where,
 )
+from critvisc._fluid.names import tables
 from critvisc._fluid.states.domain import domain
 from critvisc._fluid.transport.backgrounds.base import Correlation, GasCurve, Readings
 from critvisc._fluid.transport.constants import ESTIMATED
@@ -170,8 +171,11 @@ class Estimate(Correlation):
         return _through([0, *entropy, *row["entropy"]], [0, *np.log1p(excess / d**self._power)])
 
 
-def pinned(eos: EquationOfState, quantity: str, published: Json) -> Estimate:
+@cache
+def pinned(eos: EquationOfState, quantity: str) -> Estimate:
     """A borrowed estimate, with its gas and its liquid each scaled to meet one value of the fluid itself."""
+    if not (published := tables()["pinned"].get(eos.name)):
+        raise ValueError(f"No published values pin the estimate of {eos.name}: leave out background=")
     table, (T_gas, gas), (T, rho, liquid) = bundled("fluid_estimates"), published["gas"], published["liquid"]
     borrowed = Estimate(eos, quantity, table)
     gas_factor = gas / borrowed.dilute(T_gas)
