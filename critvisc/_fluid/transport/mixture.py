@@ -123,7 +123,7 @@ class MixtureTransport(Transport):
         doubts = self.doubts(T, rho, at.p, quantities)
         matrices = vectors * values[:, None, :] @ vectors.transpose(0, 2, 1)
         return MixturePoints(
-            T, rho, at.p, at.dp_dT, at.dp_drho, cv, cp, chi, xi, faults, doubts, {}, {}, matrices, mixed
+            T, rho, at.p, at.dp_dT, at.dp_drho, cv, cp, chi, xi, faults, doubts, {}, matrices, mixed
         )
 
     def doubts(self, T: Values, rho: Values, p: Values, quantities: tuple[str, ...]) -> list[Doubt]:
@@ -174,9 +174,6 @@ class MixtureTransport(Transport):
         response = (drive * np.linalg.solve(resistance, drive[:, :, None])[:, :, 0]).sum(axis=1)
         heat = 1 - points.T * points.dp_dT / (points.rho * points.dp_drho)  # rho (dh/dp) at constant T and x
         return eos.R * eos.molar_mass * heat**2 * _like(points.T, mobility * response)
-
-    def thermal_diffusivity(self, points: Points[Values]) -> Values:
-        return self.conductivity(points) / (points.rho * points.cp)
 
 
 def _like(T: Values, values: Array) -> Values:

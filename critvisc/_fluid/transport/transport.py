@@ -1,26 +1,14 @@
 """The crossover equations applied to one fluid, at a single-phase state or a 1-D array of them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Generic
 
 import numpy as np
 
 import critvisc_core as core
 from critvisc._fluid._coolprop import transport_model
-from critvisc._fluid.eos.base import EquationOfState
+from critvisc._fluid.eos.base import EquationOfState, Response
 from critvisc._fluid.eos.scaled import BETA, ScaledPatch
-from critvisc._fluid.float_or_array import (
-    INF,
-    NAN,
-    Values,
-    anywhere,
-    at_chosen,
-    is_nan,
-    positive_or_nan,
-    where,
-)
+from critvisc._fluid.float_or_array import INF, NAN, Values, anywhere, is_nan, positive_or_nan, where
 from critvisc._fluid.states.arrays import Answer, checked
 from critvisc._fluid.states.domain import domain
 from critvisc._fluid.states.faults import Doubt, Fault, Faults, flag
@@ -36,21 +24,14 @@ VISCOSITY, CONDUCTIVITY, BOTH = ("viscosity",), ("conductivity",), ("viscosity",
 
 
 @dataclass(slots=True)
-class Points(Generic[Values]):
+class Points(Response[Values]):
     """States with their thermodynamics and the size of their fluctuations."""
 
-    T: Values
-    rho: Values
-    p: Values
-    dp_dT: Values
-    dp_drho: Values
-    cv: Values
     cp: Values
     chi: Values  # the reduced susceptibility
     xi: Values
     faults: Faults
     doubts: list[Doubt]
-    readings: Mapping[str, Values]  # as in `Response`
     backgrounds: dict[Correlation, Values]  # each is computed once, by `background`
 
     def background(self, correlation: Correlation) -> Values:
@@ -129,7 +110,9 @@ class Transport:
             faults = flag(flag(0, too_high, Fault.PRESSURE), is_nan(at.p), Fault.FAILED)
             faults = flag(flag(faults, is_nan(xi), Fault.UNSTABLE), is_nan(cv), Fault.FAILED)
         doubts = self.doubts(T, rho, at.p, quantities)
-        return Points(T, rho, at.p, at.dp_dT, dp_drho, cv, cp, chi, xi, faults, doubts, at.readings, {})
+        return Points(
+            T, rho, at.p, at.dp_dT, dp_drho, cv, cp, chi, xi, faults, doubts, {}, readings=at.readings
+        )
 
     def doubts(self, T: Values, rho: Values, p: Values, quantities: tuple[str, ...]) -> list[Doubt]:
         return [doubt for name in quantities for doubt in getattr(self.background, name).doubts(T, rho, p)]
@@ -145,7 +128,7 @@ class Transport:
         background = self.background_conductivity(points)
         if not anywhere(lacking := is_nan(background)):
             return background
-        estimate = at_chosen(lacking, partial(rough_conductivity, self.eos), points.T, points.rho)
+        estimate = rough_conductivity(self.eos, points.T, points.rho)
         return where(lacking, positive_or_nan(estimate), background)
 
     def _conductivity_in_viscosity(self, points: Points[Values]) -> Values:
@@ -199,7 +182,7 @@ class Transport:
         )
 
     def thermal_diffusivity(self, points: Points[Values]) -> Values:
-        return where(points.xi == INF, 0, self.conductivity(points) / (points.rho * points.cp))
+        return where(points.cp == INF, 0, self.conductivity(points) / (points.rho * points.cp))
 
     def prandtl(self, points: Points[Values]) -> Values:
         return where(points.xi == INF, INF, self.viscosity(points) * points.cp / self.conductivity(points))
