@@ -47,16 +47,16 @@ def _lines(transport: Transport, choices: Mapping[str, object]) -> Lines:
     ]
 
 
-def _wrapped(title: str, lines: Lines) -> str:
+def wrapped(title: str, lines: Lines) -> str:
     def line(label: str, text: str) -> str:
-        wrapped = textwrap.wrap(text, _TEXT, break_on_hyphens=False)
-        return f"  {label:<{_LABEL}}" + f"\n  {'':{_LABEL}}".join(wrapped)
+        rows = textwrap.wrap(text, _TEXT, break_on_hyphens=False)
+        return f"  {label:<{_LABEL}}" + f"\n  {'':{_LABEL}}".join(rows)
 
     return "\n".join([title, *(line(*pair) for pair in lines)])
 
 
 def as_text(title: str, transport: Transport, choices: Mapping[str, object]) -> str:
-    return f"{_wrapped(title, _lines(transport, choices))}\n  {_FOOT}"
+    return f"{wrapped(title, _lines(transport, choices))}\n  {_FOOT}"
 
 
 def for_a_file(title: str, transport: Transport, choices: Mapping[str, object]) -> str:
@@ -65,7 +65,7 @@ def for_a_file(title: str, transport: Transport, choices: Mapping[str, object]) 
         (name, f"{value:.6g} {UNITS.get(name.removeprefix(PREFIX), '')}".strip() + f" ({source})")
         for name, (value, source) in transport.route.constants.items()
     ]
-    return _wrapped(title, _lines(transport, choices) + constants)
+    return wrapped(title, _lines(transport, choices) + constants)
 
 
 def as_html(title: str, transport: Transport, choices: Mapping[str, object]) -> str:

@@ -56,7 +56,7 @@ class Door:
 
     @property
     def name(self) -> str:
-        """CoolProp's name for the fluid."""
+        """CoolProp's name for the fluid or the blend; for any other mixture, its mole fractions."""
         return self._states.eos.name
 
     @property
@@ -87,6 +87,8 @@ class Door:
         rule: dome.Rule = dome.meaningless,
     ) -> Real:
         """One formula at the states asked for. It stands on ``quantities``; two phases mix by ``rule``."""
+        if "conductivity" in quantities:
+            self._transport.need_conductivity()
 
         def kernel(T: Values, rho: Values) -> Answer:
             points = self._transport.points(T, rho, quantities)
@@ -117,7 +119,6 @@ class Door:
         u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """The thermal conductivity [W/(m K)], with its critical enhancement; inf at the critical point."""
-        self._transport.need_conductivity()
         request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, self._transport.conductivity, CONDUCTIVITY, dome.by_volume)
 
@@ -126,7 +127,6 @@ class Door:
         u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """The thermal conductivity [W/(m K)] without any critical enhancement."""
-        self._transport.need_conductivity()
         request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, self._transport.background_conductivity, CONDUCTIVITY, dome.by_volume)
 
@@ -135,7 +135,6 @@ class Door:
         u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """conductivity / (rho cp) [m2/s]; 0 at the critical point."""
-        self._transport.need_conductivity()
         request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, self._transport.thermal_diffusivity, CONDUCTIVITY)
 
@@ -144,7 +143,6 @@ class Door:
         u: Given = None, phase: Given = None, quality: Given = None,
     ) -> Real:
         """viscosity cp / conductivity, with both enhancements; inf at the critical point."""
-        self._transport.need_conductivity()
         request = self._states.request(T, rho, p, h, s, u, phase, quality)
         return self._at(request, self._transport.prandtl, BOTH)
 

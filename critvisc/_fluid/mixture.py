@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Mapping
-from functools import partial
 
-from critvisc._fluid import _coolprop
+from critvisc._fluid import _coolprop, display
 from critvisc._fluid.door import Door
 from critvisc._fluid.eos.composition import read_composition
 from critvisc._fluid.eos.mixture import MixtureEquation
@@ -56,11 +54,6 @@ class Mixture(Door):
         self._equation, self._fractions = MixtureEquation(name, fractions, datum), fractions
         self._states = states = MixtureStates(self._equation)
         self._transport = MixtureTransport(states)
-
-    @property
-    def name(self) -> str:
-        """The blend's name, or else the mole fractions and the components."""
-        return self._equation.name
 
     @property
     def composition(self) -> Mapping[str, float]:
@@ -120,6 +113,4 @@ class Mixture(Door):
             "equation of state": f"the multi-fluid Helmholtz energy of CoolProp {_coolprop.version()}",
             "phases": phases,
         }
-        wrap = partial(textwrap.fill, width=110, subsequent_indent=" " * 21)
-        body = (wrap(f"  {label:<19}{text}") for label, text in lines.items() if text)
-        return "\n".join([f"Mixture: {self.name}", *body])
+        return display.wrapped(f"Mixture: {self.name}", [line for line in lines.items() if line[1]])

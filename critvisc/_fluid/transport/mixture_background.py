@@ -10,16 +10,17 @@ from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.constants import Avogadro, Boltzmann
 from scipy.optimize import brentq
 
 from critvisc._fluid._coolprop import evaluator
+from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.eos.mixture import MixtureEquation
 from critvisc._fluid.eos.reference import ReferenceEquation
 from critvisc._fluid.float_or_array import Values
 from critvisc._fluid.states.domain import domain
 from critvisc._fluid.states.faults import Doubt
 from critvisc._fluid.transport.backgrounds import choose_background
+from critvisc._fluid.transport.backgrounds.estimate import QUANTITIES, entropy_unit
 from critvisc._input.values import Array
 
 _BELOW_RANGE = 0.02  # how far below its lowest temperature a component is followed, relatively
@@ -28,11 +29,8 @@ _RUNGS = np.linspace(0, 1, 9)[1:]
 _STEEPEST = 3.0  # at the edge of the dome, over the mean slope across it
 
 
-def _units(molar_mass: float, T: float, rho: float, entropy: float) -> Array:
-    """(n/s)^(2/3) (m kB T)^(1/2) [Pa s], with n molecules a cubic metre; and kB/m times that [W/(m K)]."""
-    mass = molar_mass / Avogadro
-    unit = (rho / (mass * entropy)) ** (2 / 3) * math.sqrt(mass * Boltzmann * T)
-    return np.array([unit, unit * Boltzmann / mass])
+def _units(eos: EquationOfState, T: float, rho: float, entropy: float) -> Array:
+    return np.array([entropy_unit(eos, quantity, T, rho, entropy) for quantity in QUANTITIES])
 
 
 class Component:
@@ -71,7 +69,7 @@ class Component:
 
     def _scaled(self, T: float, rho: float, entropy: float) -> Array:
         values = np.array([self.background.viscosity(T, rho), self.background.conductivity(T, rho)])
-        return np.log1p((values - self._gas(T)) / _units(self.eos.molar_mass, T, rho, entropy))
+        return np.log1p((values - self._gas(T)) / _units(self.eos, T, rho, entropy))
 
     def excess(self, T: float, entropy: float) -> Array:
         """ln(1 + excess / `_units`) at this residual entropy, which hardly depends on T."""
@@ -141,7 +139,7 @@ class MixtureBackground:
         if entropy > 1e-12:  # else the excess is lost in rounding
             pairs = zip(self.components, self._T_ratios, strict=True)
             each = [one.excess(T * ratio, entropy) for one, ratio in pairs]
-            values = values + np.expm1(x @ each) * _units(eos.molar_mass, T, rho, entropy)
+            values = values + np.expm1(x @ each) * _units(eos, T, rho, entropy)
         return [*values, *eta]
 
     def doubts(self, T: Values, rho: Values, p: Values, quantities: tuple[str, ...]) -> Iterator[Doubt]:
