@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 import critvisc_core as core
 from critvisc import datasets
 from critvisc._datasets import catalogue, rows
-from critvisc._fluid import Fluid, _coolprop
+from critvisc._fluid import Fluid
 from critvisc._input.values import Array
 from critvisc._paths import bundled
 from critvisc.nitrogen import Model1981
@@ -51,9 +51,7 @@ def state(data: _Columns, *, gamma: float = PAPER_1981["gamma"]) -> pd.DataFrame
         s = water.state(data["T"], np.atleast_1d(data["rho"]))
     else:
         s = water.state(data["T"], p=np.atleast_1d(data["p"]))
-    known, chi = np.isfinite(s.rho), np.full(s.rho.shape, np.nan)
-    (kappa,) = _coolprop.evaluator("Water")(s.T[known], s.rho[known], "isothermal_compressibility")
-    chi[known] = np.where(np.isinf(s.xi[known]), np.inf, water.pc * (s.rho[known] / water.rhoc) ** 2 * kappa)
+    chi = water.pc * (s.rho / water.rhoc) ** 2 * s.compressibility
     xi = core.correlation_length(chi, gamma=gamma, **{key: PAPER_1981[key] for key in ("xi0", "Gamma", "nu")})
     columns = {"T": s.T, "rho": s.rho, "chi": chi, "xi": xi, "background": s.background_viscosity}
     return pd.DataFrame(columns, index=getattr(data, "index", None))
