@@ -90,8 +90,7 @@ def _iterate(
     qd_xi: float, y: tuple[float, ...], resolution: float, tolerance: float, max_passes: int
 ) -> tuple[Pass, ...]:
     u = _grid(qd_xi, resolution)
-    nodes = {"radial": round(40 * resolution), "angular": round(20 * resolution)}
-    integrals = Integrals(np.sinh(u), qd_xi, *y, **nodes)
+    integrals = Integrals(np.sinh(u), qd_xi, y, resolution)
     viscosity: Profile = np.ones_like
     diffusivity: Profile = np.zeros_like
     history, previous, change = [], np.zeros((2, u.size)), np.inf

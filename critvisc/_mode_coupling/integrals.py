@@ -4,7 +4,7 @@ Wave numbers are in units of 1/xi, with p = |q - k|; viscosities in units of eta
 of kB T / (6 pi eta_bar xi). The heat capacity is cp(k) = (cp - cv) [1 / (1 + k^2) + y_gamma].
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import exprel, roots_sh_legendre
@@ -17,21 +17,12 @@ Profile = Callable[[Array], Array]  # a transport property as a function of wave
 class Integrals:
     """Both integrals at the wave numbers ``q``, with all that no iteration changes computed once."""
 
-    def __init__(
-        self,
-        q: Array,
-        cutoff: float,
-        y_alpha: float = 0,
-        y_beta: float = 0,
-        y_gamma: float = 0,
-        *,
-        radial: int = 40,
-        angular: int = 20,
-    ) -> None:
+    def __init__(self, q: Array, cutoff: float, y: Sequence[float] = (), resolution: float = 1) -> None:
+        y_alpha, y_beta, y_gamma = y or (0, 0, 0)
         self._inertia = 4 / 3 * y_alpha  # rho D / eta_bar for a diffusivity of one unit
         q = q[:, None, None]
-        k, dk = _radial_rule(q, cutoff, radial)
-        cos, dcos, p2 = _angular_rule(q, k, angular)
+        k, dk = _radial_rule(q, cutoff, round(40 * resolution))
+        cos, dcos, p2 = _angular_rule(q, k, round(20 * resolution))
         self._k, self._p = k, np.sqrt(p2)
 
         def heat(x2: Array) -> Array:

@@ -41,7 +41,7 @@ def test_the_1981_decay_rate_gives_the_1981_crossover(c, d):
 
 def test_approximant_5_gives_the_1988_crossover(reference):
     for d, *y, omega, H in np.loadtxt(reference / "olchowy_sengers.csv", delimiter=",", skiprows=1):
-        integrals = Integrals(AT_ZERO, d, *y)
+        integrals = Integrals(AT_ZERO, d, y)
 
         def approximant(q, d=d):
             return core.kawasaki_with_cutoff(q, d)
@@ -97,7 +97,7 @@ def test_one_pass_against_adaptive_quadrature_of_the_equations_in_si(q):
         parts = (0, q), (q, cutoff)
         return sum(integrate.dblquad(integrand, *part, 0, np.pi, (equation,), 0, 1e-8)[0] for part in parts)
 
-    ours = Integrals(np.array([q]), cutoff, *y)
+    ours = Integrals(np.array([q]), cutoff, y)
     assert ours.diffusivity(trial_eta, trial_d)[0] == pytest.approx(adaptive(3), rel=1e-6)
     assert ours.viscosity(trial_d)[0] == pytest.approx(adaptive(4), rel=1e-6)
 
