@@ -4,6 +4,8 @@ Many recent correlations took their constants from the published scheme that the
 agreement shows that we have that scheme right more than that it is right for the fluid.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -15,10 +17,10 @@ from critvisc._fluid.transport.constants import estimate, has_own_constants
 from critvisc._input.values import Array
 
 
-def deviations() -> pd.DataFrame:
+def deviations(names: Sequence[str]) -> pd.DataFrame:
     """estimate/carried - 1, a row a fluid. The viscosities are at 1.001 Tc and rhoc."""
     rows = {}
-    for name in Fluid.names():
+    for name in names:
         eos = reference_equation(name)
         if not has_own_constants(eos):
             continue
@@ -59,7 +61,7 @@ def predicted_against_published() -> str:
 
 
 def main() -> None:
-    size = 100 * deviations().abs()
+    size = 100 * deviations(Fluid.names()).abs()
     summary = {
         "fluids": size.count(),
         "median / %": size.median(),

@@ -100,7 +100,7 @@ def test_kinetic_theory_has_neufelds_collision_integral():
 
 # When thermo loads, it uses a deprecated argument and leaves a file open.
 @pytest.mark.filterwarnings("error", "ignore:The 'float_precision' argument", "ignore::ResourceWarning")
-@pytest.mark.parametrize("name", sorted(set(ESTIMATED.fluid) - set(make_estimates.BORROWED)))
+@pytest.mark.parametrize("name", swept(sorted(set(ESTIMATED.fluid) - set(make_estimates.BORROWED))))
 def test_between_its_knots_an_estimate_follows_thermo(name):
     fluid, row = Fluid(name, background="estimate"), bundled("fluid_estimates")["fluids"][name]
     for kind, method, span, state in [
@@ -191,11 +191,16 @@ def test_an_estimate_can_be_tabulated_and_the_table_says_so(tmp_path):
     assert table.error < 1e-3 and "ESTIMATE" in (tmp_path / "table.csv").read_text("utf-8")
 
 
-def test_an_estimate_is_never_printed_as_a_reference_value():
-    for row in SURVEY.itertuples():
-        opening = said(Fluid(row.fluid)).partition(f"background {row.quantity} ")[2]
+@pytest.mark.parametrize("name", swept())
+def test_an_estimate_is_never_printed_as_a_reference_value(name):
+    text = said(Fluid(name))
+    for row in SURVEY[SURVEY.fluid == name].itertuples():
+        opening = text.partition(f"background {row.quantity} ")[2]
         kind = "an ESTIMATE" if row.default == "estimate" else {"general": "a general"}.get(row.coolprop)
-        assert opening.startswith(kind or "reference correlation"), row.fluid
+        assert opening.startswith(kind or "reference correlation")
+
+
+def test_a_printed_estimate_has_its_likely_error_and_its_origin():
     scores = SURVEY.attrs["scores"]["viscosity"]["near_critical"]
     assert f"typically {scores['median']:.0f} % off near the critical point" in said(Fluid("N2O"))
     assert "an ESTIMATE" in Fluid("water", background="estimate")._repr_html_()

@@ -40,7 +40,15 @@ def test_the_integral_and_the_method_meet_the_table(a):
     assert abs(-np.log(eta / XENON().viscosity(*state)) * (3 + x_eta) / (3 * x_eta) - TABLE[a]) < 1e-8
 
 
-@pytest.mark.parametrize("a", [1e-9, 1e-4, 0.3, 7, 2e3, 1e6, 1e12, 1e17, 1e19, 1e30])
+@pytest.mark.parametrize(
+    "a",
+    [
+        1e-9,
+        7,
+        1e19,
+        *(pytest.param(a, marks=pytest.mark.slow) for a in (1e-4, 0.3, 2e3, 1e6, 1e12, 1e17, 1e30)),
+    ],
+)
 def test_the_integral_against_mpmath(a):
     def integrand(ln_x):
         x, z = mpmath.exp(ln_x), mpmath.mpc(0, -a / 2)

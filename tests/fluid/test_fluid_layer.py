@@ -35,10 +35,10 @@ def barometric(fluid, T, mean, height):
 @pytest.mark.parametrize(
     ("make", "t", "drho", "height"),
     [
-        (N2, 1e-5, 0, 5e-3),
+        pytest.param(N2, 1e-5, 0, 5e-3, marks=pytest.mark.slow),
         (N2, 0, 0.07, 5e-3),
-        (N2, 2e-3, -0.05, 1),
-        (CO2, 1e-4, 0.02, 2e-2),
+        pytest.param(N2, 2e-3, -0.05, 1, marks=pytest.mark.slow),
+        pytest.param(CO2, 1e-4, 0.02, 2e-2, marks=pytest.mark.slow),
         (CO2, -1e-4, 0.2, 1),
         (on_demand("water"), 3e-3, 0, 10),
         (on_demand("argon"), 1, -0.8, 2e3),

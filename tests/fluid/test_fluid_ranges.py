@@ -110,7 +110,11 @@ def test_a_table_warns_once_and_records_it(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "p", "T"),
-    [("R134a", 6e7, (172, 220)), ("RC318", 101325, (270, 350)), ("helium", 1e6, (80, 120))],
+    [
+        ("R134a", 6e7, (172, 220)),
+        pytest.param("RC318", 101325, (270, 350), marks=pytest.mark.slow),
+        ("helium", 1e6, (80, 120)),
+    ],
 )
 def test_a_table_crosses_an_edge(name, p, T):
     assert Fluid(name).tabulate(p=p, T=T).error < 1e-3
@@ -186,9 +190,7 @@ def test_the_sweep_finds_wild_values_and_steps_where_they_are(monkeypatch):
     assert sweep_defaults.sweep("Toluene", "viscosity", "coolprop").wild > 0
 
 
-@pytest.mark.parametrize(
-    "name", ["Toluene", "Helium", "R1234yf", pytest.param("R12", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("name", ["Helium", "R1234yf", *swept(["Toluene", "R12"])])
 def test_the_script_finds_the_recorded_ranges(name):
     """Round-off decides where CoolProp's solver fails, so the thin edges may differ between processors."""
     for source, quantity, _ in (key for key in find_ranges.correlations() if key[2] == name):

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from chemicals.thermal_conductivity import k_IAPWS
 from chemicals.viscosity import mu_IAPWS
+from chosen_fluids import all_names
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 from numpy.testing import assert_allclose
 from scipy.constants import Boltzmann
@@ -108,9 +109,16 @@ def test_carbon_dioxide_is_enhanced_by_one_percent_where_the_literature_says():
     assert (rho[enhanced].min(), rho[enhanced].max()) == pytest.approx((300, 600), abs=50)
 
 
-def test_estimated_constants_are_near_those_of_the_correlations():
-    size = runpy.run_path(str(VALIDATION / "fluid_estimates.py"))["deviations"]().abs()
-    assert (size.count() > 30).all()
+@pytest.mark.parametrize(
+    ("names", "more_than"),
+    [
+        (["CarbonDioxide", "Ethane", "Methanol", "Nitrogen", "n-Hexane"], 4),
+        pytest.param(all_names(), 30, marks=pytest.mark.slow),
+    ],
+)
+def test_estimated_constants_are_near_those_of_the_correlations(names, more_than):
+    size = runpy.run_path(str(VALIDATION / "fluid_estimates.py"))["deviations"](names).abs()
+    assert (size.count() > more_than).all()
     assert (size[["xi0", "Gamma"]].median() < 0.02).all()
     assert size["qd_inv"].median() < 0.1
     assert size["background conductivity"].max() < 0.5

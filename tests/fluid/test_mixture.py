@@ -94,7 +94,15 @@ def test_coolprops_global_state_is_left_alone():
     assert global_state() == before
 
 
-@pytest.mark.parametrize(("x", "other"), [(0.001, "N2"), (0.03, "N2"), (0.05, "methane"), (0.75, "ethane")])
+@pytest.mark.parametrize(
+    ("x", "other"),
+    [
+        (0.001, "N2"),
+        (0.03, "N2"),
+        pytest.param(0.05, "methane", marks=pytest.mark.slow),
+        pytest.param(0.75, "ethane", marks=pytest.mark.slow),
+    ],
+)
 def test_the_critical_point_meets_coolprops_analytic_conditions(x, other):
     gas = impure(x, other)
     state = peer(gas)
