@@ -54,14 +54,14 @@ def _of_estimate(correlation: estimate.Estimate) -> list[str]:
     return sentences
 
 
-def _of_correlation(correlation: Bounded) -> list[str]:
+def _of_correlation(correlation: Bounded | Unbounded) -> list[str]:
     is_general = "type" in correlation.model
     kind = "a general model, about as good as an estimate" if is_general else "reference correlation"
     sentences = [f"{kind} ({correlation.source})."]
     if places := [words for edge, words in _PLACES.items() if edge in correlation.record]:
         listed = " and ".join(filter(None, [", ".join(places[:-1]), places[-1]]))
-        is_unbounded = isinstance(correlation, Unbounded)
-        sentences += [f"It can fail {listed}." if is_unbounded else f"Continued on the estimate {listed}."]
+        is_bounded = isinstance(correlation, Bounded)
+        sentences += [f"Continued on the estimate {listed}." if is_bounded else f"It can fail {listed}."]
     return sentences
 
 
@@ -70,7 +70,7 @@ def of_background(correlation: Correlation) -> str:
     name, quantity, source = correlation.eos.name, correlation.quantity, correlation.source
     if isinstance(correlation, estimate.Estimate):
         sentences = _of_estimate(correlation)
-    elif isinstance(correlation, Bounded):
+    elif isinstance(correlation, Bounded | Unbounded):
         sentences = _of_correlation(correlation)
     else:
         return f"{source}, and not examined" if source else f"none: CoolProp has no correlation for {name}"

@@ -69,7 +69,7 @@ def estimated(eos: EquationOfState, quantity: str) -> Correlation:
 
 
 @cache
-def _ranged(kind: type[Bounded], source: str, eos: EquationOfState, quantity: str) -> Correlation:
+def _ranged(kind: type[Bounded | Unbounded], source: str, eos: EquationOfState, quantity: str) -> Correlation:
     correlation = published(eos, quantity, source)
     if not correlation.source or not _has_estimate(eos):
         return correlation

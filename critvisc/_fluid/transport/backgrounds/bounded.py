@@ -16,11 +16,7 @@ def _share(edges: list[RangeEdge], T: Values, rho: Values) -> Values:
     return reduce(mul, (edge.share(T, rho) for edge in edges))
 
 
-class Bounded(Correlation):
-    """The correlation where it holds, and its continuation elsewhere."""
-
-    doubt = "is beyond the range of its correlation, and of the estimate that continues it"
-
+class _Ranged(Correlation):
     def __init__(self, correlation: Correlation, estimate: Correlation, record: Json) -> None:
         """``record`` is the correlation's entry in data/fluid_ranges.toml."""
         super().__init__(correlation.eos, correlation.quantity)
@@ -46,13 +42,20 @@ class Bounded(Correlation):
         beyond = _share([edge for edge in self._edges if edge.is_limit], T, rho) < 1
         return beyond & self.estimate.doubtful(T, rho) if anywhere(beyond) else beyond
 
+
+class Bounded(_Ranged):
+    """The correlation where it holds, and its continuation elsewhere."""
+
+    doubt = "is beyond the range of its correlation, and of the estimate that continues it"
+
     def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
         if isinstance(T, float):
             is_clear = self._coldest <= T <= self._hottest and self._thinnest <= rho <= self._densest
             if is_clear or not self.outside(T, rho):
                 return self.correlation(T, rho, readings)
             return self.continued(T, rho)
-        outside = self.outside(T, rho)
+        if not anywhere(outside := self.outside(T, rho)):
+            return self.correlation(T, rho, readings)
         return where(outside, at_chosen(outside, self.continued, T, rho), self.correlation(T, rho, readings))
 
     def dilute(self, T: Values) -> Values:
@@ -68,17 +71,22 @@ class Bounded(Correlation):
         return where(outside, self(T, rho) + where(is_nan(term), 0.0, term), whole)
 
 
-class Unbounded(Bounded):
+class Unbounded(_Ranged):
     """The correlation as it is, wherever that leads."""
 
     doubt = "is beyond the range of its correlation. Leave out background= to continue it on the estimate"
 
-    def outside(self, T: Values, rho: Values) -> Condition:
-        """Nowhere: its range serves only for the doubts."""
-        return False
+    def __call__(self, T: Values, rho: Values, readings: Readings | None = None) -> Values:
+        return self.correlation(T, rho, readings)
+
+    def dilute(self, T: Values) -> Values:
+        return self.correlation.dilute(T)
+
+    def with_own_term(self, T: Values, rho: Values, compressibility: Values, dp_dT: Values) -> Values:
+        return self.correlation.with_own_term(T, rho, compressibility, dp_dT)
 
     def doubtful(self, T: Values, rho: Values) -> Condition:
-        if not anywhere(outside := super().outside(T, rho)):
+        if not anywhere(outside := self.outside(T, rho)):
             return outside
         rho = where(rho > 0, rho, _DILUTE)
         off = at_chosen(outside, lambda T, rho: self.correlation(T, rho) / self.continued(T, rho) - 1, T, rho)
