@@ -26,8 +26,8 @@ from critvisc._fluid.eos.crossover.energy import (
 )
 from critvisc._fluid.eos.crossover.equation import Crossover, correlation_amplitude
 from critvisc._fluid.eos.crossover.landau import BETA, HIGHER_TERMS, Landau, term
-from critvisc._fluid.eos.crossover.surface import Surface
 from critvisc._fluid.eos.reference import load
+from critvisc._fluid.eos.surface import Surface
 from critvisc._fluid.transport.backgrounds import served
 from critvisc._fluid.transport.constants import coexistence_amplitude, estimate
 from critvisc._input.values import Array

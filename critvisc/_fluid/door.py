@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from critvisc._fluid.float_or_array import NAN, Values
 from critvisc._fluid.states import dome
-from critvisc._fluid.states.arrays import Answer, Request, evaluate
-from critvisc._fluid.states.states import Given, Real, States
+from critvisc._fluid.states.arrays import evaluate
+from critvisc._fluid.states.faults import Answer
+from critvisc._fluid.states.states import Given, Real, Request, States
 from critvisc._fluid.tables.build import tabulate
 from critvisc._fluid.tables.table import Table
 from critvisc._fluid.transport.transport import BOTH, CONDUCTIVITY, VISCOSITY, Points, Transport

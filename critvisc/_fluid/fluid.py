@@ -14,10 +14,11 @@ from critvisc._fluid.eos.base import EquationOfState
 from critvisc._fluid.eos.crossover.equation import crossover_equation
 from critvisc._fluid.eos.reference import Datum, load
 from critvisc._fluid.float_or_array import Values
-from critvisc._fluid.states.arrays import Answer, Request, checked, evaluate
+from critvisc._fluid.states.arrays import checked, evaluate
+from critvisc._fluid.states.faults import Answer
 from critvisc._fluid.states.pseudocritical import highest_peak
 from critvisc._fluid.states.pure import DILUTE, PureStates, WetStates
-from critvisc._fluid.states.states import Given, Real
+from critvisc._fluid.states.states import Given, Real, Request
 from critvisc._fluid.transport.backgrounds import (
     ViscosityFunction,
     background_name,

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from critvisc._fluid.eos.crossover.surface import Surface
+from critvisc._fluid.eos.surface import Surface
 from critvisc._input.values import Array
 from critvisc._paths import Json
 

@@ -7,7 +7,7 @@ from scipy.constants import Boltzmann
 
 import critvisc_core as core
 from critvisc._fluid.names import tables
-from critvisc._fluid.states.arrays import Answer
+from critvisc._fluid.states.faults import Answer
 from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._fluid.transport.frequency import critical_constants
 from critvisc._fluid.transport.transport import CONDUCTIVITY, Points, Transport

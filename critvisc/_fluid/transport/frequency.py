@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.constants import Boltzmann, pi
 
 import critvisc_core as core
-from critvisc._fluid.states.arrays import Answer
+from critvisc._fluid.states.faults import Answer
 from critvisc._fluid.transport.fluctuations import enhancement_1981
 from critvisc._fluid.transport.transport import VISCOSITY, Transport
 from critvisc._input.values import Array

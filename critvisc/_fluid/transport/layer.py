@@ -6,7 +6,7 @@ from scipy.constants import g
 from critvisc import gravity
 from critvisc._fluid.eos.scaled import BETA, INNER
 from critvisc._fluid.names import tables
-from critvisc._fluid.states.arrays import Answer
+from critvisc._fluid.states.faults import Answer
 from critvisc._fluid.transport.constants import coexistence_amplitude
 from critvisc._fluid.transport.isotherms import Isotherms
 from critvisc._fluid.transport.transport import VISCOSITY, Transport

@@ -9,9 +9,9 @@ from critvisc._fluid._coolprop import transport_model
 from critvisc._fluid.eos.base import EquationOfState, Response
 from critvisc._fluid.eos.scaled import BETA, ScaledPatch
 from critvisc._fluid.float_or_array import INF, NAN, Values, anywhere, is_nan, positive_or_nan, where
-from critvisc._fluid.states.arrays import Answer, checked
+from critvisc._fluid.states.arrays import checked
 from critvisc._fluid.states.domain import domain
-from critvisc._fluid.states.faults import Doubt, Fault, Faults, flag
+from critvisc._fluid.states.faults import Answer, Doubt, Fault, Faults, flag
 from critvisc._fluid.transport.backgrounds.base import Background, Correlation
 from critvisc._fluid.transport.backgrounds.rough import rough_conductivity
 from critvisc._fluid.transport.constants import ESTIMATED, PREFIX, Route, coexistence_amplitude

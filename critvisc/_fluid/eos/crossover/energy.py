@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from critvisc._fluid.eos.base import EquationOfState, Thermo
 from critvisc._fluid.eos.crossover.landau import Landau
-from critvisc._fluid.eos.crossover.surface import Surface
+from critvisc._fluid.eos.surface import Surface
 from critvisc._fluid.float_or_array import INF, Values, anywhere, where
 
 INNER, OUTER = 0.008, 0.05  # in the distance r: only the model inside, only the reference equation outside

@@ -14,7 +14,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from critvisc._fluid.eos.crossover.surface import Surface
+from critvisc._fluid.eos.surface import Surface
 from critvisc._fluid.float_or_array import NAN, Values, anywhere, math_for, where
 
 NU, ETA = 0.630, 0.0333

@@ -8,7 +8,7 @@ from critvisc._fluid.float_or_array import Condition, Values, where
 
 @dataclass(slots=True)
 class Surface(Generic[Values]):
-    """The value f, and its derivatives by t, for tau = 1 - Tc/T, and by n, for the reduced density."""
+    """The value f, and its derivatives: t is for a reduced temperature, and n for the reduced density."""
 
     f: Values
     t: Values
