@@ -7,7 +7,7 @@ from math import isclose
 import numpy as np
 
 from critvisc._input.text import listed, show, tidy
-from critvisc._input.units import ATMOSPHERE, Unit, kind_of, parse_unit
+from critvisc._input.units import Unit, kind_of, parse_unit
 from critvisc._input.values import is_difference
 from critvisc._read.cells import Array, has_uncertainty, is_number
 from critvisc._read.columns import Column
@@ -116,7 +116,7 @@ class UnitFinder:
         return self._read("%", 1.0)
 
     def _by_row(self, labels: Column) -> tuple[Unit, str]:
-        """One unit whose scale and offset follow a column of units. A row without a unit gives NaN."""
+        """One unit whose scale, offset and gauge follow a column of units. A row without a unit gives NaN."""
         found = {label: self._read(label, self.column.heading.factor) for label in labels.labels[:20]}
         first, shown = found[labels.labels[0]][0], " | ".join(text for _, text in found.values())
         if len({unit.kind for unit, _ in found.values()}) > 1:
@@ -124,17 +124,15 @@ class UnitFinder:
         if self.column.heading.unit not in found and parse_unit(self.column.heading.unit) != first:
             raise _Doubt(f"has different units in its header and in the column {labels}. Use units=")
         texts = np.array(labels.cells.texts(), object)
-        scale, offset = np.full((2, len(texts)), np.nan)
+        scale, offset, gauge = np.full((3, len(texts)), np.nan)
         for label, (unit, _) in found.items():
-            scale[texts == label] = unit.scale
-            offset[texts == label] = unit.offset + ATMOSPHERE * unit.gauge
-            if unit.gauge:
-                self.reading.note(f"{label} is a gauge pressure; one standard atmosphere was added.")
+            rows = texts == label
+            scale[rows], offset[rows], gauge[rows] = unit.scale, unit.offset, unit.gauge
         if (lacking := np.isnan(scale) & ~np.isnan(self.values)).any():
             self.reading.note(f"{labels} has no unit in {self.reading.rows(lacking)}: {self.column} is NaN.")
         elif len(found) == 1:
             return first, shown
-        return replace(first, gauge=False, text="", scale=scale, offset=offset), shown
+        return replace(first, text="", scale=scale, offset=offset, gauge=gauge == 1), shown
 
     def _read(self, text: str, factor: float) -> tuple[Unit, str]:
         """A unit that the file gives, for numbers that are the quantity times ``factor``."""

@@ -117,9 +117,10 @@ def _value(finder: UnitFinder, decimal: str) -> dict[str, Measured]:
     unit, shown = found
     sign = -1.0 if heading.form == "negated" and heading.name == name else 1.0
     scale, offset = sign * unit.scale, 0.0 if name == "dT" else sign * unit.offset
-    if unit.gauge or (name == "p" and "gauge" in heading.qualifier):
-        offset += ATMOSPHERE
-        reading.note(f"{column} is a gauge pressure; one standard atmosphere was added.")
+    if np.any(gauge := unit.gauge | (name == "p" and "gauge" in heading.qualifier)):
+        offset = offset + ATMOSPHERE * gauge
+        rows = "" if np.all(gauge) else f" in {reading.rows(np.asarray(gauge))}"
+        reading.note(f"{column} is a gauge pressure{rows}; one standard atmosphere was added.")
     value = Measured(_checked(finder, finder.values * scale + offset, unit), column.header, shown, unit)
     if name in (*TEMPERATURES, "p", "rho") and not np.ndim(scale):
         value.printed = column.cells.printed(finder.values, decimal) | {"scale": scale, "offset": offset}

@@ -114,6 +114,22 @@ def test_units_that_contradict_the_header(header, units, stated):
     assert note.startswith("units= gives") and stated in note
 
 
+@pytest.mark.parametrize(
+    ("header", "units", "added", "said"),
+    [
+        ("gauge pressure", ("barg", "kPag"), [1, 1], "pressure;"),
+        ("gauge pressure", ("barg", "kPa"), [1, 1], "pressure;"),
+        ("p", ("barg", "kPag"), [1, 1], "pressure;"),
+        ("p", ("barg", "kPa"), [1, 0], "pressure in line 2;"),
+    ],
+)
+def test_a_gauge_pressure_gains_one_atmosphere_however_often_the_file_says_so(header, units, added, said):
+    text = beside(f"{header};unit", f"1;{units[0]}", f"100;{units[1]}")
+    frame, notes = read_with_notes(io.StringIO(text))
+    assert frame.p.tolist() == [1e5 + 101325 * count for count in added]
+    assert sum(f"is a gauge {said} one standard atmosphere" in note for note in notes) == 1
+
+
 def test_units_that_contradict_a_column_of_units():
     with pytest.warns(UserWarning, match='"bar" for p, but the file gives "MPa"'):
         frame = read_measurements(io.StringIO(beside("p;unit", "1;bar", "2;MPa")), units={"p": "bar"})
