@@ -1,7 +1,6 @@
 """``fit``: check the request, choose the model and the rows, and assemble the result."""
 
 import difflib
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -21,6 +20,7 @@ from critvisc._fit.result import FitResult
 from critvisc._fit.run import PhaseLabels, Run, read_binary_liquid, read_pure_fluid, read_run
 from critvisc._fit.search import search
 from critvisc._fluid import Fluid
+from critvisc._fluid.states.faults import warn
 from critvisc._input.values import as_table
 from critvisc._rows.states import Coordinates
 
@@ -140,7 +140,7 @@ def _solve(chosen: Model, rows: Run, names: list[str], given: Named, label: str)
     remarks += [] if strays else on_misfit(found)
     remarks += on_weights(model, run, found.sigma, values)
     for caution in cautions:
-        warnings.warn(caution, stacklevel=3)
+        warn(caution)
 
     predicted, sigma = np.full((2, len(run.states)), np.nan)
     predicted[run.used], sigma[run.used] = found.predicted, found.sigma

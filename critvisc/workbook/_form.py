@@ -4,7 +4,6 @@ import ast
 import base64
 import io
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +12,7 @@ import ipywidgets as widgets
 from critvisc._fit.driver import fit
 from critvisc._fit.report import preview
 from critvisc._fit.result import FitResult
+from critvisc._fluid.states.faults import silently
 from critvisc._paths import Json
 from critvisc._read import read_with_notes
 from critvisc.workbook._export import as_file
@@ -127,7 +127,7 @@ class Form:
             "free": self.free.value.replace(",", " ").split() or None,
             "label": file["name"],
         }
-        with warnings.catch_warnings(action="ignore"):  # the fit's warnings are among its notes
+        with silently():  # the fit's warnings are among its notes
             result = fit(data, **(choices | keywords(self.fitting.value)))
             fig = result.plot()
             figures = {f"fit.{kind}": as_file(fig, kind) for kind in ("png", "pdf")}
