@@ -2,7 +2,8 @@
 
 nbval alone passes a changed picture, skips a cell saved unexecuted and never moves a slider; and it fails
 on the last digit of a number. Here a cell fails if it was saved unexecuted, if a printed number changes, if
-a curve moves, or if a figure function raises at the end of a slider.
+a curve moves, or if a figure function raises at the end of a slider. Under -m "not slow" the sliders stay
+where they are, and a slow test of test_notebooks.py moves them.
 """
 
 import os
@@ -89,7 +90,8 @@ def pytest_runtest_setup(item):
     if not isinstance(item, IPyNbCell):
         return (yield)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("CRITVISC_TRY_ENDS", "1")
+        if item.config.option.markexpr != "not slow":
+            patch.setenv("CRITVISC_TRY_ENDS", "1")
         patch.setenv("CRITVISC_CACHE", item.config.stash[EMPTY_CACHE])
         for name, value in quick_coolprop.environment_for(item.parent.nb).items():
             patch.setenv(name, value)

@@ -8,7 +8,7 @@ import pytest
 from examples import ROOT, python_blocks, succeed
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FIRST_READ = ("README.md", "api.md")  # each page starts an interpreter, so the others are slow tests
+FIRST_READ = ("README.md",)  # each page starts an interpreter, so the others are slow tests
 
 # A block that shows a session, with >>>, must also print what it shows.
 RUNNER = """

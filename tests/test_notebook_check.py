@@ -88,6 +88,7 @@ def test_verdict(name, verdicts):
     assert verdicts[name] is None if expected is None else expected in verdicts[name]
 
 
+@pytest.mark.slow
 def test_a_saved_figure_is_a_picture_and_no_dead_widget(saved):
     advice, output = nbformat.read(saved, as_version=4).cells[1].outputs
     assert output.data.keys() == {"image/png", "text/plain", RECORD}

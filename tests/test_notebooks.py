@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
+from critvisc._commands.execute import Execution
 from critvisc._commands.save import WIDGET, folded
 from critvisc._paths import DATA, NOTEBOOKS
 from critvisc.workbook._plotted import RECORD
@@ -160,3 +161,11 @@ def test_the_front_page_lists_every_notebook():
     front, *others = BOOK
     text = "".join(cell.source for cell in BOOK[front].cells)
     assert [name for name in others if f"]({name}.ipynb)" not in text] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in BOOK if figures(BOOK[name])])
+def test_every_figure_is_drawn_at_both_ends_of_its_sliders(name, tmp_path):
+    settings = {"CRITVISC_TRY_ENDS": "1", "CRITVISC_CACHE": str(tmp_path)}
+    run = Execution(NOTEBOOKS / f"{name}.ipynb", settings).run()
+    assert figures(run).keys() == figures(BOOK[name]).keys()

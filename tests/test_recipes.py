@@ -31,7 +31,8 @@ def tags(cell):
 
 def tagged(tag):
     found = ((name, n) for name, cells in BOOK.items() for n, cell in enumerate(cells) if tag in tags(cell))
-    return [pytest.param(name, n, id=f"{name}-{n}") for name, n in found]
+    slow = dict.fromkeys(["14_tables_for_solvers", "17_critical_lines"], pytest.mark.slow)
+    return [pytest.param(name, n, id=f"{name}-{n}", marks=slow.get(name, ())) for name, n in found]
 
 
 @dataclass

@@ -79,6 +79,7 @@ def test_frames_are_written_unless_left_out(tmp_path, capsys):
     assert "its controls work in JupyterLab" in (tmp_path / "book" / "01_line.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_notebook_with_plain_widgets_is_built(tmp_path):
     write_notebook(
         tmp_path / "mine.ipynb", "from ipywidgets import interact\ninteract(lambda n: print(n), n=3);"

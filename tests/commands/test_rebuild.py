@@ -15,6 +15,8 @@ from critvisc._commands.book import pages
 from critvisc._commands.cli import main
 from critvisc._datasets.catalogue import SETS
 
+pytestmark = pytest.mark.slow  # each test needs a build
+
 READS = """
 from pathlib import Path
 import helper
@@ -89,7 +91,6 @@ def no_kernel(monkeypatch):
     monkeypatch.setattr(execute.Execution, "_execute", lambda *_: pytest.fail("a kernel was started"))
 
 
-@pytest.mark.slow
 def test_a_second_run_starts_no_kernel_and_restores_the_pages(project, no_kernel, capsys):
     before = project.files()
     (project.out / "book" / "02_reads.html").write_text("spoilt", "utf-8")
@@ -161,7 +162,6 @@ def test_a_change_to_the_package_or_its_data_makes_all_due(project, monkeypatch,
     assert len(project.due()) == 3
 
 
-@pytest.mark.slow
 def test_what_is_renamed_or_removed_leaves_nothing_behind_and_the_users_files_stay(project, capsys):
     mine = [project.out / "book" / "mine.html", project.out / "figures" / "mine.png"]
     for path in mine:
@@ -182,7 +182,6 @@ def test_a_failure_leaves_no_old_page_or_figure(project):
     assert project.due() == ["01_line"]
 
 
-@pytest.mark.slow
 def test_force_runs_what_has_not_changed(project, capsys):
     for name in ("01_line", "03_saved"):
         (project.folder / f"{name}.ipynb").unlink()
@@ -190,7 +189,6 @@ def test_force_runs_what_has_not_changed(project, capsys):
     assert re.search(r"1/1\] 02_reads", capsys.readouterr().out)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("release, version", [("0.3.0", 1), ("0.4.0", 2)])
 def test_a_build_of_a_release_is_run_again_and_its_stale_figures_go(release, version, tmp_path, capsys):
     """The records are as released, but for one input of 0.3.0's: a missing folder within its own .venv."""
@@ -224,7 +222,6 @@ for name in ("CO2", "water", "ethane"):
 """
 
 
-@pytest.mark.slow
 def test_a_quick_kernel_gives_the_same_numbers(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("PYTEST_CURRENT_TEST")  # with it, a kernel does not pass on what CoolProp prints
     write_notebook(path := tmp_path / "numbers.ipynb", NUMBERS)

@@ -131,6 +131,7 @@ def with_pip(user):
 
 
 @pytest.mark.parametrize("case", UV_CHOOSES_THE_MIRROR)
+@pytest.mark.slow
 def test_the_settings_of_uv_win(user, case):
     user.give({"PIP_INDEX_URL": "{other}", "PIP_EXTRA_INDEX_URL": "{other}"} | UV_CHOOSES_THE_MIRROR[case])
     assert user.install("alpha") == ["mirror"]

@@ -170,6 +170,7 @@ def test_points_that_count_for_nothing_and_a_scatter_far_below_the_uncertainty_a
     assert noted(fit(isotherms.assign(u_eta=0.01 * isotherms.eta), "N2"), "scatter is only 0.29 times")
 
 
+@pytest.mark.slow
 def test_ethanes_scale_is_reported_beside_a_bound_for_its_cutoff(outside):
     sets = [quiet(read_measurements, outside / "archive/je101178u.xml", sheet=sheet) for sheet in (0, 1)]
     result = quiet(fit, pd.concat(sets)[["T", "rho", "eta"]], "ethane", free=["qd_inv", "scale"])

@@ -227,6 +227,7 @@ def test_plots_hold_every_row_with_the_background_and_the_residuals(results):
     assert {"measured, upper", "measured, lower", "measured, one phase", "_background, upper"} <= labels
 
 
+@pytest.mark.slow
 def test_the_form_takes_a_grid():
     results = []
     form = Form("", results.append)

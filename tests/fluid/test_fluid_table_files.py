@@ -11,6 +11,7 @@ from scipy.integrate import cumulative_trapezoid
 from critvisc import Fluid
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_file_and_no_new_one(tmp_path):
     resource = pytest.importorskip("resource")
     table, path = Fluid("CO2").tabulate(p=9e6, T=(330, 340)), tmp_path / "table.csv"

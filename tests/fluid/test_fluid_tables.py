@@ -307,6 +307,7 @@ def test_the_advised_rtol_works_though_a_step_varies_in_size():
     assert 1e-3 < worst_error(table, methane, near, ["viscosity"]) <= table.error < rtol
 
 
+@pytest.mark.slow
 def test_a_pickled_table_answers_alike_without_coolprop(tables, tmp_path):
     (tmp_path / "table").write_bytes(pickle.dumps(tables["h"]))
     code = (

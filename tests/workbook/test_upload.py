@@ -79,6 +79,7 @@ def test_the_old_fit_goes_before_the_new_file_has_come_and_no_field_brings_it_ba
     assert [result.label for result in results] == ["first.csv", "second.csv"]
 
 
+@pytest.mark.slow
 def test_a_file_past_the_limit_is_refused_unsent_and_the_next_is_fitted(fitted):
     form, browser, results = fitted
     browser.choose("<huge>.csv", b"", size=MAX_BYTES + 1)
