@@ -47,6 +47,10 @@ def anywhere(condition: Condition) -> bool:
     return bool(condition.any() if type(condition) is ndarray else condition)
 
 
+def everywhere(condition: Condition) -> bool:
+    return bool(condition.all() if type(condition) is ndarray else condition)
+
+
 def is_nan(values: Values) -> Condition:
     return values != values
 

@@ -4,7 +4,6 @@ from dataclasses import fields
 from functools import cache, cached_property
 from typing import TypeVar
 
-import numpy as np
 from scipy.constants import Boltzmann
 
 from critvisc._fluid.eos.base import EquationOfState, Response, Thermo
@@ -17,6 +16,7 @@ from critvisc._fluid.float_or_array import (
     Values,
     anywhere,
     at_chosen,
+    everywhere,
     one_by_one,
     positive_or_nan,
     where,
@@ -55,20 +55,18 @@ class Crossover(EquationOfState):
         return distance_squared(*self.energy.units.reduced(T, rho), self.parameters.width) < OUTER**2
 
     def at(self, T: Values, rho: Values) -> Thermo[Values]:
-        near = self.is_near(T, rho)
-        if type(T) is np.ndarray:
-            return self._amended(self.reference.at(T, rho), near)
-        return self.energy.state(T, rho) if near else self.reference.at(T, rho)
+        if everywhere(near := self.is_near(T, rho)):
+            return self.energy.state(T, rho)
+        return self._amended(self.reference.at(T, rho), near)
 
     def response(self, T: Values, rho: Values, further: tuple[str, ...] = ()) -> Response[Values]:
-        near = self.is_near(T, rho)
-        if type(T) is np.ndarray:
-            return self._amended(self.reference.response(T, rho, further), near)
-        return self.energy.state(T, rho) if near else self.reference.response(T, rho, further)
+        if everywhere(near := self.is_near(T, rho)):
+            return self.energy.state(T, rho)
+        return self._amended(self.reference.response(T, rho, further), near)
 
     def _amended(self, record: _Record, near: Condition) -> _Record:
-        """The reference equation's record of many states, overwritten at those that are near."""
-        if near.any():
+        """The reference equation's record, overwritten at those of its states that are near."""
+        if anywhere(near):
             own = self.energy.state(record.T[near], record.rho[near])
             for name in {field.name for field in fields(record)} - {"T", "rho", "readings"}:
                 getattr(record, name)[near] = getattr(own, name)
