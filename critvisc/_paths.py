@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-VERSION = "0.4.0"  # not from the metadata, which a clone that is only on the path lacks
+VERSION = "0.4.1"  # not from the metadata, which a clone that is only on the path lacks
 
 _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent
