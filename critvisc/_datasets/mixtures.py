@@ -1,6 +1,5 @@
 """Measurements on a mixture of gases beside `Mixture` and CoolProp, one composition at a time."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from critvisc._datasets.scoring import THRESHOLD, measured_quantity
 from critvisc._fluid import Mixture, names
+from critvisc._fluid.states.faults import warn
 from critvisc._rows.table import column, fractions
 
 _SAME = 1e-4  # mole fractions that differ by less are one composition
@@ -25,7 +25,7 @@ def compare(rows: pd.DataFrame, given: Mixture | None, components: Sequence[str]
     table = pd.concat(parts).reindex(numbered.index).set_axis(rows.index)
     table["enhanced"] = table["fluid"] / table["background"] - 1 > THRESHOLD[quantity]
     if failed := (table["coolprop"].isna() & table["fluid"].notna()).sum():
-        warnings.warn(f"CoolProp has no value at {failed} of {len(table)} rows.", stacklevel=3)
+        warn(f"CoolProp has no value at {failed} of {len(table)} rows.")
     table.attrs = rows.attrs | {"quantity": quantity}
     return table
 

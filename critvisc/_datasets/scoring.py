@@ -1,12 +1,10 @@
 """Measurements beside the models, each evaluated at the same temperature and density."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from critvisc._fluid import Fluid, _coolprop
-from critvisc._fluid.states.faults import silently
+from critvisc._fluid.states.faults import silently, warn
 from critvisc._fluid.transport.backgrounds import alkanes
 from critvisc._paths import bundled
 from critvisc._rows.reasons import first_of, off_by_a_factor
@@ -53,7 +51,7 @@ def score(table: pd.DataFrame) -> pd.DataFrame:
     deviations = np.array([column(table, "measured") / column(table, name) - 1 for name in models])
     usable = np.isfinite(table[["measured", *models]].to_numpy()).all(axis=1)  # for all models or for none
     for caution in off_by_a_factor(column(table, "measured"), column(table, "fluid")):
-        warnings.warn(caution, stacklevel=3)
+        warn(caution)
     lines = {}
     for label, chosen in (("enhanced", usable & table["enhanced"].to_numpy()), ("all", usable)):
         rms = np.sqrt(np.mean(deviations[:, chosen] ** 2, axis=1)) if chosen.any() else [np.nan] * len(models)
@@ -81,7 +79,7 @@ def _states(rows: pd.DataFrame, fluid: Fluid) -> tuple[Array, Array]:
     rho, faults = coordinates.densities(found.states)
     left_out, cautions = first_of(found.left_out, faults), found.caveats + other_substances(rows, fluid.name)
     for caution in cautions + coordinates.omissions(found.states, left_out):
-        warnings.warn(caution, stacklevel=4)
+        warn(caution)
     return column(found.states, "T"), rho
 
 

@@ -1,6 +1,5 @@
 """The numbers of a finished fit."""
 
-import warnings
 from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 from critvisc._fit.minimum import coverage_factor, pose
 from critvisc._fit.model import Model
 from critvisc._fit.run import STATE_COLUMNS, Run
+from critvisc._fluid.states.faults import warn
 from critvisc._input.values import as_table
 from critvisc._paths import VERSION
 from critvisc._rows.reasons import Reason, first_of
@@ -131,7 +131,7 @@ class FittedModel:
             varied = [name for name in fractions(table) if table[name].nunique() > 1]
             cautions += [f"{name} is ignored: this fit was made without xc." for name in varied]
         for caution in cautions:
-            warnings.warn(caution, stacklevel=3)
+            warn(caution)
         return found.states, predicted
 
     def band_at(self, inputs: pd.DataFrame, level: float = 0.95) -> tuple[Array, Array]:

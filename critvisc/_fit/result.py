@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import math
-import warnings
 from collections.abc import Iterable
 from functools import partial
 from numbers import Integral, Real
@@ -21,6 +20,7 @@ from critvisc._fit.fitted import VERSIONS, FittedModel, Workings
 from critvisc._fit.fluid_model import FluidModel
 from critvisc._fit.model import FunctionModel, Model, UsersFunction
 from critvisc._fit.run import QUANTITIES, STATE_COLUMNS, Run
+from critvisc._fluid.states.faults import warn
 from critvisc._fluid.transport.backgrounds import needs_function
 from critvisc._input.phases import WORDS
 from critvisc._input.values import UNITS
@@ -246,10 +246,9 @@ def _warn_if_changed(workings: Workings, values: dict[str, float]) -> None:
     change = np.max(np.abs(now / workings.predicted[run.used] - 1))
     if not change < 1e-6:
         made = f" It was made with {workings.versions}; here are {VERSIONS}." if workings.versions else ""
-        warnings.warn(
+        warn(
             f"The loaded fit no longer gives its stored values (they differ by up to {100 * change:.2g} %), "
-            f"so its model or background has changed: pass the original one, or fit again.{made}",
-            stacklevel=3,
+            f"so its model or background has changed: pass the original one, or fit again.{made}"
         )
 
 
