@@ -47,7 +47,7 @@ def exponents(fluid: Fluid) -> list[float]:
     return [
         -slope(t[1:], np.diff(above.cv)),
         slope(t, liquid - vapour),
-        -slope(t, above.cp / above.cv / fluid.speed_of_sound(above.T, above.rho) ** 2),
+        -slope(t, above.compressibility),
         slope(drho, dense - thin),
         -slope(t, above.xi),
     ]
@@ -64,10 +64,7 @@ def ratios(fluid: Fluid) -> dict[str, float]:
     """At t = 1e-10. Below Tc the heat capacity is that of both phases together."""
     t, Tc, rhoc = np.array([1e-9, 1e-10]), fluid.Tc, fluid.rhoc
     above, below = fluid.state(Tc * (1 + t), rhoc), fluid.state(Tc * (1 - t), phase="liquid")
-    chi_above, chi_below = (
-        fluid.pc / rhoc * one.cp / one.cv / fluid.speed_of_sound(one.T, one.rho) ** 2
-        for one in (above, below)
-    )
+    chi_above, chi_below = (fluid.pc / rhoc * one.rho * one.compressibility for one in (above, below))
     drho, reduced = below.rho / rhoc - 1, rhoc * Tc / fluid.pc
     vapour, liquid = fluid.saturation_densities(Tc * (1 - t))
     evaporation = (slope(t, liquid - vapour) * drho / t) ** 2 / chi_below

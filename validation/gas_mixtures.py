@@ -14,19 +14,11 @@ from CoolProp.CoolProp import PropsSI
 
 from critvisc import Mixture, datasets
 from critvisc._datasets.catalogue import SETS
+from validation.measurements import head, line
 
 RECORDS = [entry for entry in SETS.values() if entry.kind == "gas mixture"]
 NEAR_CRITICAL = "co2_ethane_mostert2008"
 MODELS = ["background", "coolprop", "fluid"]
-
-
-def line(*cells: object) -> str:
-    """A line of a Markdown table, with fractions as percentages."""
-    return f"| {' | '.join(f'{100 * x:.1f}' if isinstance(x, float) else str(x) for x in cells)} |"
-
-
-def head(*titles: str) -> str:
-    return f"{line(*titles)}\n{'|---' * len(titles)}|"
 
 
 def rms(deviations: pd.Series) -> float:
@@ -50,8 +42,8 @@ def scoreboard() -> Iterator[str]:
         score = f"{100 * rms(shared['fluid']):.1f}"
         score += f" ({100 * rms(ours):.1f} on all)" if len(ours) > len(shared) else ""
         quantity = "viscosity" if entry.quantity == "eta" else entry.quantity
-        mean = f"{100 * ours.mean():+.1f}"
-        yield line(f"`{entry.name}`", quantity, len(every), lacking, rms(shared["coolprop"]), score, mean)
+        coolprop, mean = f"{100 * rms(shared['coolprop']):.1f}", f"{100 * ours.mean():+.1f}"
+        yield line(f"`{entry.name}`", quantity, len(every), lacking, coolprop, score, mean)
 
 
 def near_the_critical_line() -> Iterator[str]:
