@@ -134,7 +134,7 @@ def test_results_are_the_released_ones(release, other_fluids):
     for expression, expected in results.items():
         for corrected, as_released in CORRECTED.get(release.name, {}).items():
             expression = expression.replace(corrected, as_released)
-        was_divided = release.name < "0.4" and DIVIDED_BY_BACKGROUND.match(expression)
+        was_divided = release.name in ("0.1.0", "0.2.0", "0.3.0") and DIVIDED_BY_BACKGROUND.match(expression)
         compute = as_divided_by_background if was_divided else value
         np.testing.assert_allclose(compute(expression, states), expected, rtol=1e-8, err_msg=expression)
 
