@@ -1,4 +1,7 @@
-"""Correlations that CoolProp gives only lumped, or slowly. Their coefficients were read in CoolProp."""
+"""Correlations that CoolProp gives only lumped, or slowly.
+
+Their coefficients were read in open-source programs, not in the papers. The tests hold them to CoolProp.
+"""
 
 import numpy as np
 
